@@ -76,22 +76,24 @@ class TargetLinks {
   Workspace<Pack*> work() { return {workspace_, job_.tables.order}; }
 
   /// Leaves the results in the workspace, and returns their order.
-  PERIODIZE_OUT_OF_LINE int translate(const Link* const* links, int count) {
+  PERIODIZE_OUT_OF_LINE int translate(const Link** links, int count) {
+    for (int lane = count; lane < width; ++lane) links[lane] = links[0];
     const Real* rows[width];
-    Pack x, y, z, orders;
+    Real x[width], y[width], z[width], orders[width];
     PERIODIZE_UNROLL
     for (int lane = 0; lane < width; ++lane) {
-      const Link& link = *links[lane < count ? lane : 0];
+      const Link& link = *links[lane];
       rows[lane] = job_.sources.row(link.source);
       x[lane] = link.offset[0];
       y[lane] = link.offset[1];
       z[lane] = link.offset[2];
-      orders[lane] = lane < count ? Real(link.order) : Real(0);
+      orders[lane] = link.order;
     }
-    const Batch<Pack> batch{offset_in_space<Real>(job_.leaf, x, y, z), orders,
-                            static_cast<int>(links[0]->order)};
+    const Batch<Pack> batch{offset_in_space<Real>(job_.leaf, load(x), load(y), load(z)),
+                            load_first(orders, count), static_cast<int>(links[0]->order)};
 
     const Workspace<Pack*> work = this->work();
+    prepare_batch(job_, batch, work);  // first, as its long chains can run beside what follows
     for (int t = 0; t < batch.in_order * batch.in_order; t += width) {
       Pack square[width];
       PERIODIZE_UNROLL
@@ -105,7 +107,7 @@ class TargetLinks {
     return result_order(job_, batch.in_order) - job_.virials.wanted();
   }
 
-  void add_batch(const Link* const* links, int count) {
+  void add_batch(const Link** links, int count) {
     const int order = translate(links, count);
     const Pack* terms = work().terms;
     const int odd = order % 2;  // a square is a multiple of four, or one more

@@ -32,6 +32,15 @@ PERIODIZE_INLINE double inverse_root(double x) {
   return 1 / sqrt(x);
 }
 
+/// Makes the compiler hold this very value, where it would load or compute it again for each use.
+template <class Pack>
+PERIODIZE_INLINE Pack in_register(Pack pack) {
+#if defined(PERIODIZE_VECTOR_BYTES) && defined(__AVX2__)
+  asm("" : "+v"(pack));
+#endif
+  return pack;
+}
+
 #ifdef PERIODIZE_VECTOR_BYTES
 
 template <class Real>

@@ -4,29 +4,35 @@
 // the exchange of x and z, whose matrices are constant. So each lane can have its own rotation.
 #pragma once
 
+#include <cstdint>
 #include <type_traits>
 #include <utility>
 
+#include "kokkos_kernels/pack.hpp"
 #include "kokkos_kernels/recurrence.hpp"
 #include "kokkos_kernels/target.hpp"
 
 namespace periodize::kernels {
 
-/// By symmetry, the exchange of x and z mixes the terms of degree n only within four blocks:
-/// cosines or sines, of even or odd m. Terms are sign * m, with m rising in steps of two.
-struct SwapBlock {
-  int sign, first_out, first_in;
-
-  PERIODIZE_INLINE constexpr SwapBlock(int n, int block)
-      : sign(block < 2 ? 1 : -1),
-        first_out(block / 2 + block % 2),
-        first_in(block / 2 + (n + block / 2 + block % 2) % 2) {}
-};
-
 /// Degree n has n^2 + n + 1 entries.
 PERIODIZE_INLINE constexpr int first_swap_entry(int n) {
   return n * (n * n + 2) / 3;
 }
+
+/// By symmetry, the exchange of x and z mixes the terms of degree n only within four square blocks:
+/// cosines or sines, of even or odd m. Terms are sign * m, with m rising in steps of two.
+struct SwapBlock {
+  int sign, first_out, first_in, size;
+  int first_entry;  ///< its columns follow each other
+
+  PERIODIZE_INLINE constexpr SwapBlock(int n, int block)
+      : sign(block < 2 ? 1 : -1),
+        first_out(block / 2 + block % 2),
+        first_in(block / 2 + (n + block / 2 + block % 2) % 2),
+        size((n + 2 - first_out) / 2),
+        first_entry(first_swap_entry(n) + (block > 0 ? (n / 2 + 1) * (n / 2 + 1) : 0) +
+                    (block > 1 ? block - 1 : 0) * ((n + 1) / 2) * ((n + 1) / 2)) {}
+};
 
 /// What a pointer, or something that indexes like one, points to.
 template <class Pointer>
@@ -35,89 +41,126 @@ using Number = std::decay_t<decltype(std::declval<Pointer>()[0])>;
 inline namespace PERIODIZE_TARGET {
 
 /// Adds a column at a time, so that the sums do not wait for each other.
-template <int Block, class Entry, class In, class Out>
-PERIODIZE_INLINE void swap_block(int n, const Entry*& entry, In in, Out out) {
-  const SwapBlock block(n, Block);
+template <class Entry, class Pack, class Sums>
+PERIODIZE_INLINE void add_column(const SwapBlock& block, const Entry* table, int k, Pack value,
+                                 Sums sums) {
+  const Entry* entries = table + block.first_entry + (k - block.first_in) / 2 * block.size;
   PERIODIZE_UNROLL
-  for (int m = block.first_out; m <= n; m += 2) out[block.sign * m] = Number<Out>{};
-  PERIODIZE_UNROLL
-  for (int k = block.first_in; k <= n; k += 2) {
-    const auto value = in[block.sign * k];
-    PERIODIZE_UNROLL
-    for (int m = block.first_out; m <= n; m += 2) out[block.sign * m] += *entry++ * value;
+  for (int i = 0; i < block.size; ++i) {
+    Pack& sum = sums[block.sign * (block.first_out + 2 * i)];
+    sum = k == block.first_in ? entries[i] * value : sum + entries[i] * value;
   }
-}
-
-/// `in` and `out` point to the term m = 0 of degree n.
-template <class Entry, class In, class Out>
-PERIODIZE_INLINE void swap_x_and_z(int n, const Entry* table, In in, Out out) {
-  const Entry* entry = table + first_swap_entry(n);
-  swap_block<0>(n, entry, in, out);
-  swap_block<1>(n, entry, in, out);
-  swap_block<2>(n, entry, in, out);
-  swap_block<3>(n, entry, in, out);
 }
 
 /// `angles` holds the cosine and the sine of m times the angle at 2m and 2m + 1.
-template <bool Back, class Angles, class In, class Out>
-PERIODIZE_INLINE void turn_about_z(int n, Angles angles, In in, Out out) {
-  out[0] = in[0];
+template <bool Back, class Pointer, class Pack>
+PERIODIZE_INLINE void turn_about_z(int m, Pointer angles, Pack& cosine_term, Pack& sine_term) {
+  const Pack c = in_register(angles[2 * m]);
+  const Pack s = in_register(angles[2 * m + 1]);
+  const Pack a = cosine_term;
+  const Pack b = sine_term;
+  cosine_term = Back ? a * c + b * s : a * c - b * s;
+  sine_term = Back ? b * c - a * s : b * c + a * s;
+}
+
+/// Turns the terms of degree n whose m is odd or even, and exchanges x and z.
+/// `in`, `out` and `sums` point to the term m = 0. `sums` may be `out`.
+template <class Entry, class Pointer, class Sums>
+PERIODIZE_INLINE void turn_half(int n, int odd, const Entry* table, Pointer angles, Pointer in,
+                                Pointer out, Sums sums) {
+  const SwapBlock cosines(n, (n + odd) % 2);
+  const SwapBlock sines(n, 2 + (n + odd) % 2);
   PERIODIZE_UNROLL
-  for (int m = 1; m <= n; ++m) {
-    const auto c = angles[2 * m];
-    const auto s = angles[2 * m + 1];
-    const auto a = in[m];
-    const auto b = in[-m];
-    out[m] = Back ? a * c + b * s : a * c - b * s;
-    out[-m] = Back ? b * c - a * s : b * c + a * s;
+  for (int k = odd; k <= n; k += 2) {
+    Number<Pointer> cosine = in_register(in[k]);
+    if (k > 0) {
+      Number<Pointer> sine = in_register(in[-k]);
+      turn_about_z<false>(k, angles, cosine, sine);
+      add_column(sines, table, k, sine, sums);
+    }
+    add_column(cosines, table, k, cosine, sums);
+  }
+  PERIODIZE_UNROLL
+  for (int m = cosines.first_out; m <= n; m += 2) out[m] = sums[m];
+  PERIODIZE_UNROLL
+  for (int m = sines.first_out; m <= n; m += 2) out[-m] = sums[-m];
+}
+
+/// The reverse of turn_half.
+template <class Entry, class Pointer, class Sums>
+PERIODIZE_INLINE void turn_half_back(int n, int odd, const Entry* table, Pointer angles, Pointer in,
+                                     Pointer out, Sums sums) {
+  const SwapBlock cosines(n, odd);
+  const SwapBlock sines(n, 3 - odd);
+  PERIODIZE_UNROLL
+  for (int k = 0; k <= n; ++k) {
+    if (k % 2 == cosines.first_in) {
+      add_column(cosines, table, k, in_register(in[k]), sums);
+    } else if (k > 0) {
+      add_column(sines, table, k, in_register(in[-k]), sums);
+    }
+  }
+  PERIODIZE_UNROLL
+  for (int m = odd; m <= n; m += 2) {
+    if (m > 0) turn_about_z<true>(m, angles, sums[m], sums[-m]);
+    out[m] = sums[m];
+    out[-m] = sums[-m];
   }
 }
 
-/// `spare` has room for twice the terms of the degree.
-template <bool Back, class Entry, class Pointer, class Spare>
-PERIODIZE_INLINE void turn_degree(int n, const Entry* table, Pointer angles, Pointer terms,
-                                  Spare spare) {
-  const Pointer own = terms + term(n, 0);
-  const Spare between = spare + n;
-  if constexpr (Back) {
-    swap_x_and_z(n, table, own, between);
-    turn_about_z<true>(n, angles, between, own);
-  } else {
-    const Spare result = spare + (3 * n + 1);
-    turn_about_z<false>(n, angles, own, between);
-    swap_x_and_z(n, table, between, result);
-    PERIODIZE_UNROLL
-    for (int m = 1; m <= n; ++m) {
-      own[m] = result[m];
-      own[-m] = result[-m];
-    }
-    own[0] = result[0];
+template <bool Back, class Entry, class Pointer, class Sums>
+PERIODIZE_INLINE void turn_degree(int n, const Entry* table, Pointer angles, Pointer in,
+                                  Pointer out, Sums sums) {
+  PERIODIZE_UNROLL
+  for (int odd = 0; odd < 2; ++odd) {
+    if constexpr (Back) turn_half_back(n, odd, table, angles, in, out, sums);
+    if constexpr (!Back) turn_half(n, odd, table, angles, in, out, sums);
   }
 }
 
 /// On a CPU, the degrees below this are straight code that works in registers.
 inline constexpr int unrolled_degrees = 18;
 
-template <bool Back, int N, class Entry, class Pack>
-PERIODIZE_INLINE void turn_unrolled(int order, const Entry* table, Pack* angles, Pack* terms) {
-  if constexpr (N < unrolled_degrees) {
-    if (N >= order) return;
-    Pack registers[4 * N + 2];
-    turn_degree<Back>(N, table, angles, terms, &registers[0]);
-    turn_unrolled<Back, N + 1>(order, table, angles, terms);
-  }
+template <bool Back, class Entry, class Pack, int... Below>
+PERIODIZE_OUT_OF_LINE void turn_unrolled(int order, const Entry* table, Pack* angles, Pack* in,
+                                         Pack* out, std::integer_sequence<int, Below...>) {
+  Pack registers[2 * unrolled_degrees];
+  ((Below + 1 < order && (turn_degree<Back>(Below + 1, table, angles, in + term(Below + 1, 0),
+                                            out + term(Below + 1, 0), registers + unrolled_degrees),
+                          true)) &&
+   ...);
 }
 
-/// Turns an expansion about z and exchanges x and z, or undoes that. `spare` has 4 * order entries.
+/// A load waits for an earlier store whose address is the same within a page of this size.
+inline constexpr std::uintptr_t page = 4096;
+
+template <class Pack>
+PERIODIZE_INLINE Pack* half_a_page_from(const Pack* other, Pack* room) {
+  const auto apart =
+      reinterpret_cast<std::uintptr_t>(other) - reinterpret_cast<std::uintptr_t>(room);
+  return room + (apart + page / 2) % page / sizeof(Pack);
+}
+
+/// Turns an expansion about z and exchanges x and z, by the `first` angles and then the `second`.
+/// `Back` reverses each of the two. `spare` has 2 * order entries.
 template <bool Back, class Entry, class Pointer>
-PERIODIZE_OUT_OF_LINE void turn_and_swap(int order, const Entry* table, Pointer angles,
-                                         Pointer terms, Pointer spare) {
+PERIODIZE_OUT_OF_LINE void rotate(int order, const Entry* table, Pointer first, Pointer second,
+                                  Pointer terms, Pointer spare) {
   int n = 1;
   if constexpr (std::is_pointer_v<Pointer>) {
-    turn_unrolled<Back, 1>(order, table, angles, terms);
+    Number<Pointer> room[unrolled_degrees * unrolled_degrees + page / sizeof terms[0]];
+    const Pointer between = half_a_page_from(terms, &room[0]);
+    constexpr std::make_integer_sequence<int, unrolled_degrees - 1> degrees;
+    turn_unrolled<Back>(order, table, first, terms, between, degrees);
+    turn_unrolled<Back>(order, table, second, between, terms, degrees);
     n = unrolled_degrees;
   }
-  for (; n < order; ++n) turn_degree<Back>(n, table, angles, terms, spare);
+  for (; n < order; ++n) {
+    const Pointer own = terms + term(n, 0);
+    const Pointer between = spare + n;
+    turn_degree<Back>(n, table, first, own, between, between);
+    turn_degree<Back>(n, table, second, between, own, own);
+  }
 }
 
 }  // namespace PERIODIZE_TARGET

@@ -260,6 +260,7 @@ struct Translate {
           active ? Real(link.order) : Real(0), static_cast<int>(job.links.links[first].order)};
       load(team, first, end - first, batch.in_order * batch.in_order, work.terms);
       team.team_barrier();
+      prepare_batch(job, batch, work);
       translate_batch(job, batch, work);
       if (job.virials.wanted()) take_virial(job, batch, moments, work.terms, virial);
       team.team_barrier();

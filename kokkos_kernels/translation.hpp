@@ -11,23 +11,22 @@ inline namespace PERIODIZE_TARGET {
 /// The packs that one batch of links works in. `Pointer` indexes like a pointer to packs.
 template <class Pointer>
 struct Workspace {
-  Pointer spare;           ///< 4 * order
-  Pointer azimuth, polar;  ///< 2 * order each
+  Pointer spare, azimuth, polar;  ///< 2 * order each
   Pointer in_scale, out_scale, powers;
   Pointer terms;
 
   PERIODIZE_INLINE Workspace(Pointer start, int order)
       : spare(start),
-        azimuth(start + 4 * order),
-        polar(start + 6 * order),
-        in_scale(start + 8 * order),
-        out_scale(start + 9 * order),
-        powers(start + 10 * order),
-        terms(start + 11 * order) {}
+        azimuth(start + 2 * order),
+        polar(start + 4 * order),
+        in_scale(start + 6 * order),
+        out_scale(start + 7 * order),
+        powers(start + 8 * order),
+        terms(start + 9 * order) {}
 };
 
 PERIODIZE_INLINE constexpr int workspace_size(int order) {
-  return order * (order + 11);
+  return order * (order + 9);
 }
 
 template <class Pack>
@@ -69,8 +68,9 @@ PERIODIZE_INLINE void fill_angles(int order, const Angle<Pack>& azimuth, const A
 template <class Pointer>
 PERIODIZE_INLINE void set_aside(int m, int k, Pointer centre, const Workspace<Pointer>& work,
                                 Number<Pointer>& cosine, Number<Pointer>& sine) {
-  cosine = work.in_scale[k] * centre[m];
-  sine = work.in_scale[k] * centre[-m];
+  const Number<Pointer> scale = in_register(work.in_scale[k]);
+  cosine = scale * centre[m];
+  sine = scale * centre[-m];
   work.spare[2 * k] = cosine;
   work.spare[2 * k + 1] = sine;
 }
@@ -96,10 +96,20 @@ PERIODIZE_INLINE void multipole_to_local_block(const Real* entry, int stride, in
   centre = work.terms + term(n, 0);
   PERIODIZE_UNROLL
   for (int i = 0; i < Count; ++i, centre = centre + 2 * (n + i)) {
-    const Pack scale = work.out_scale[n + i];
+    const Pack scale = in_register(work.out_scale[n + i]);
     centre[-m] = scale * sines[i];
     centre[m] = scale * cosines[i];
   }
+}
+
+/// The first block has `count` degrees, which is at most `Most`.
+template <int Most, class Real, class Pointer>
+PERIODIZE_INLINE void first_block(int count, const Real* entry, int stride, int m, int in_order,
+                                  const Workspace<Pointer>& work) {
+  if constexpr (Most > 1) {
+    if (count < Most) return first_block<Most - 1>(count, entry, stride, m, in_order, work);
+  }
+  multipole_to_local_block<Most, true>(entry, stride, m, m, in_order, work);
 }
 
 template <class Real, class Pointer>
@@ -109,10 +119,7 @@ PERIODIZE_INLINE void multipole_to_local(const TranslationTables<Real>& tables, 
   const int stride = tables.order;
   const Real* entries = tables.multipole_to_local.data + (m * stride + m) * stride;
   const int odd = (out_order - m - 1) % block + 1;
-  if (odd == 1) multipole_to_local_block<1, true>(entries + m, stride, m, m, in_order, work);
-  if (odd == 2) multipole_to_local_block<2, true>(entries + m, stride, m, m, in_order, work);
-  if (odd == 3) multipole_to_local_block<3, true>(entries + m, stride, m, m, in_order, work);
-  if (odd == 4) multipole_to_local_block<4, true>(entries + m, stride, m, m, in_order, work);
+  first_block<block>(odd, entries + m, stride, m, in_order, work);
   for (int n = m + odd; n < out_order; n += block) {
     multipole_to_local_block<block, false>(entries + n, stride, m, n, in_order, work);
   }
@@ -172,13 +179,12 @@ PERIODIZE_INLINE void fill_scales(const TranslationJob<Real>& job, const Batch<P
   }
 }
 
-/// Replaces the sources' expansions in work.terms by what they give the target.
+/// Fills the angles and the scales.
 template <class Real, class Pack, class Pointer>
-PERIODIZE_INLINE void translate_batch(const TranslationJob<Real>& job, const Batch<Pack>& batch,
-                                      const Workspace<Pointer>& work) {
-  const int in_order = batch.in_order;
-  const int out_order = result_order(job, in_order);
-  const int order = in_order > out_order ? in_order : out_order;
+PERIODIZE_INLINE void prepare_batch(const TranslationJob<Real>& job, const Batch<Pack>& batch,
+                                    const Workspace<Pointer>& work) {
+  const int out_order = result_order(job, batch.in_order);
+  const int order = batch.in_order > out_order ? batch.in_order : out_order;
 
   // A link along z has no azimuth, and one of length 0 no direction at all: any will do.
   const Pack one = Pack{} + Real(1);
@@ -192,11 +198,17 @@ PERIODIZE_INLINE void translate_batch(const TranslationJob<Real>& job, const Bat
   fill_angles<Pack>(order, {off_axis ? y * inverse_across : one, x * inverse_across},
                     {apart ? z * inverse : one, -across2 * inverse_across * inverse}, work);
   fill_scales(job, batch, order, distance2 * inverse, inverse, work);
+}
 
+/// Replaces the sources' expansions in work.terms by what they give the target.
+template <class Real, class Pack, class Pointer>
+PERIODIZE_INLINE void translate_batch(const TranslationJob<Real>& job, const Batch<Pack>& batch,
+                                      const Workspace<Pointer>& work) {
+  const int in_order = batch.in_order;
+  const int out_order = result_order(job, in_order);
   using SwapEntry = std::conditional_t<swap_repeats<Real>(sizeof(Pack)) == 1, Real, Pack>;
   const auto* swap = reinterpret_cast<const SwapEntry*>(job.tables.swap.data);
-  turn_and_swap<false>(in_order, swap, work.azimuth, work.terms, work.spare);
-  turn_and_swap<false>(in_order, swap, work.polar, work.terms, work.spare);
+  rotate<false>(in_order, swap, work.azimuth, work.polar, work.terms, work.spare);
   for (int m = 0; m < out_order; ++m) {
     if (job.kind == Translation::m2l) {
       multipole_to_local(job.tables, m, in_order, out_order, work);
@@ -204,8 +216,7 @@ PERIODIZE_INLINE void translate_batch(const TranslationJob<Real>& job, const Bat
       shift_centre(job.tables, job.kind == Translation::m2m, m, in_order, out_order, work);
     }
   }
-  turn_and_swap<true>(out_order, swap, work.polar, work.terms, work.spare);
-  turn_and_swap<true>(out_order, swap, work.azimuth, work.terms, work.spare);
+  rotate<true>(out_order, swap, work.polar, work.azimuth, work.terms, work.spare);
 }
 
 /// Writes the terms (n, m) and (n, -m) of the sum of q grad Y over a cell, from its multipole.

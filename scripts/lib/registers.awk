@@ -7,7 +7,7 @@ BEGIN { printf "%9s %11s %11s  %s\n", "registers", "stack bytes", "spill bytes",
   getline
   stack = $1
   spills = $5
-  if (kernel ~ /::(P2P|Translate|turn_and_swap)</) {
+  if (kernel ~ /::(P2P|Translate|rotate)</) {
     hot++
     hot_spills += spills
   }
