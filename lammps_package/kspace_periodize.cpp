@@ -86,7 +86,6 @@ void Periodize::compute(int eflag, int vflag) {
   ev_init(eflag, static_cast<int>(virials));
   prepare();
   State& state = *state_;
-  state.pair.follow_neighbor_list();
 
   // A rank that never had atoms has no arrays, but must ask for the same results as the others.
   double unused = 0.0;

@@ -13,6 +13,7 @@ namespace LAMMPS_NS::Periodize_NS {
 namespace {
 
 constexpr const char* hook_id = "PERIODIZE_INTERNAL";
+constexpr const char* build_hook_id = "PERIODIZE_NEIGHBORS";
 
 class InitHook : public Compute {
  public:
@@ -26,9 +27,7 @@ class InitHook : public Compute {
 
 class RunHook : public Fix {
  public:
-  RunHook(LAMMPS* lammps, int count, char** words) : Fix(lammps, count, words) {
-    datamask_read = datamask_modify = 0;
-  }
+  using Fix::Fix;
   int setmask() override {
     return static_cast<int>(unsigned{FixConst::PRE_FORCE_RESPA} | unsigned{FixConst::PRE_REVERSE} |
                             unsigned{FixConst::POST_RUN});
@@ -46,8 +45,34 @@ class RunHook : public Fix {
   RunActions actions;
 };
 
-std::string hook_command() {
-  return text(hook_id, " all ", hook_style);
+class BuildHook : public Fix {
+ public:
+  using Fix::Fix;
+  int setmask() override {
+    return static_cast<int>(unsigned{FixConst::PRE_NEIGHBOR} | unsigned{FixConst::POST_NEIGHBOR});
+  }
+  void setup_pre_neighbor() override { before(); }
+  void pre_neighbor() override { before(); }
+  void setup_post_neighbor() override { after(); }
+  void post_neighbor() override { after(); }
+
+  std::function<void()> before, after;
+};
+
+std::string hook_command(const char* id) {
+  return text(id, " all ", hook_style);
+}
+
+template <class Hook>
+Hook& fix_named(const char* id, Modify& modify) {
+  if (auto* hook = dynamic_cast<Hook*>(modify.get_fix_by_id(id))) return *hook;
+  (*modify.fix_map)[hook_style] = [](LAMMPS* lammps, int count, char** words) -> Fix* {
+    return new Hook(lammps, count, words);
+  };
+  auto& hook = dynamic_cast<Hook&>(*modify.add_fix(hook_command(id), 0));
+  modify.fix_map->erase(hook_style);
+  hook.datamask_read = hook.datamask_modify = 0;
+  return hook;
 }
 
 }  // namespace
@@ -60,7 +85,7 @@ void call_after_pair_init(LAMMPS* lmp, std::function<void()> action) {
     (*modify.compute_map)[hook_style] = [](LAMMPS* lammps, int count, char** words) -> Compute* {
       return new InitHook(lammps, count, words);
     };
-    hook = dynamic_cast<InitHook*>(modify.add_compute(hook_command(), 0));
+    hook = dynamic_cast<InitHook*>(modify.add_compute(hook_command(hook_id), 0));
     modify.compute_map->erase(hook_style);
     // Modify::init takes the computes in order, and then the fixes.
     Compute** end = modify.compute + modify.ncompute;
@@ -70,16 +95,14 @@ void call_after_pair_init(LAMMPS* lmp, std::function<void()> action) {
 }
 
 void call_during_runs(LAMMPS* lmp, RunActions actions) {
-  Modify& modify = *lmp->modify;
-  auto* hook = dynamic_cast<RunHook*>(modify.get_fix_by_id(hook_id));
-  if (hook == nullptr) {
-    (*modify.fix_map)[hook_style] = [](LAMMPS* lammps, int count, char** words) -> Fix* {
-      return new RunHook(lammps, count, words);
-    };
-    hook = dynamic_cast<RunHook*>(modify.add_fix(hook_command(), 0));
-    modify.fix_map->erase(hook_style);
-  }
-  hook->actions = std::move(actions);
+  fix_named<RunHook>(hook_id, *lmp->modify).actions = std::move(actions);
+}
+
+void call_around_neighbor_builds(LAMMPS* lmp, std::function<void()> before,
+                                 std::function<void()> after) {
+  auto& hook = fix_named<BuildHook>(build_hook_id, *lmp->modify);
+  hook.before = std::move(before);
+  hook.after = std::move(after);
 }
 
 void remove_hooks(LAMMPS* lmp) {

@@ -7,7 +7,7 @@ namespace LAMMPS_NS {
 class LAMMPS;
 }
 
-/// LAMMPS never calls a kspace style at these moments, so an internal compute and fix do.
+/// LAMMPS never calls a kspace style at these moments, so internal computes and fixes do.
 namespace LAMMPS_NS::Periodize_NS {
 
 /// Calls `action` after each Pair::init, before any other compute or fix sees the pair style.
@@ -22,9 +22,13 @@ struct RunActions {
 
 void call_during_runs(LAMMPS* lmp, RunActions actions);
 
+/// In dynamics. This hook stays until it is replaced: `run pre no` would still call it.
+void call_around_neighbor_builds(LAMMPS* lmp, std::function<void()> before,
+                                 std::function<void()> after);
+
 void remove_hooks(LAMMPS* lmp);
 
-/// The style of both the compute and the fix.
+/// The style of all of them.
 inline constexpr const char* hook_style = "PERIODIZE";
 
 }  // namespace LAMMPS_NS::Periodize_NS

@@ -46,7 +46,8 @@ bool none_needs_neighbors(const std::vector<Style*>& styles) {
 
 // Apart from Coulomb, all that these do to a pair of types is proportional to its epsilon.
 constexpr const char* styles_scaled_by_epsilon =
-    " lj/class2/coul/long lj/cut/coul/long lj/cut/tip4p/long lj/expand/coul/long ";
+    " lj/class2 lj/class2/coul/long lj/cut lj/cut/coul/long lj/cut/tip4p/long lj/expand"
+    " lj/expand/coul/long ";
 
 template <class Visit>
 void for_type_pairs(int types, Visit visit) {

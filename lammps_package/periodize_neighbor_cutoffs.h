@@ -7,7 +7,7 @@
 
 namespace LAMMPS_NS::Periodize_NS {
 
-/// The reach of the neighbor lists and ghosts of a pair style that has lost its Coulomb term.
+/// The reach of the neighbor lists and ghosts of a pair style that has no Coulomb term left.
 class NeighborCutoffs : protected Pointers {
  public:
   explicit NeighborCutoffs(LAMMPS* lammps) : Pointers(lammps) {}

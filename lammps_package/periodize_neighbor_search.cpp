@@ -1,73 +1,185 @@
-#include "periodize_neighbor_order.h"
+#include "periodize_neighbor_search.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "atom.h"
 #include "comm.h"
+#include "domain.h"
 #include "force.h"
+#include "modify.h"
 #include "neigh_list.h"
 #include "neighbor.h"
 #include "pair.h"
 #include "periodize_pair_parts.h"
-#include "periodize_text.h"
+#include "timer.h"
 #include "update.h"
 
 namespace LAMMPS_NS::Periodize_NS {
+namespace {
 
-// The sort runs on one thread of the host, and a hybrid style may hold any kind of sub-style.
-void NeighborOrder::enable() {
-  enabled_ = update->whichflag == 1 && comm->nthreads == 1 && lmp->kokkos == nullptr &&
-             !starts_with(force->pair_style, "hybrid");
-  if (!enabled_) return;
-  last_age_ = update->nsteps;
-  const double inner = switching_distance(lmp);
-  inner_square_ = inner * inner;
+/// LAMMPS has no public way to leave a list out of a build.
+struct NeighborAccess : Neighbor {
+  static int& lists_to_build(Neighbor& neighbor) {
+    return neighbor.*&NeighborAccess::npair_perpetual;
+  }
+};
+
+/// Of two atoms that see each other as ghosts, this holds for exactly one, and for half of each
+/// atom's neighbors.
+bool takes_pair(tagint own, tagint other) {
+  return (own % 2 == other % 2) == (own < other);
 }
 
-void NeighborOrder::follow_list() {
-  constexpr int steps_to_repay = 2;
-  if (!enabled_) return;
-  if (neighbor->ago == 0 && last_age_ >= steps_to_repay) sort_list();
-  last_age_ = neighbor->ago;
+}  // namespace
+
+// With the OPENMP package, LAMMPS's search has threads and this one has not.
+void NeighborSearch::enable() {
+  const bool threaded = comm->nthreads > 1 && !modify->get_fix_by_style("^OMP$").empty();
+  enabled_ = update->whichflag == 1 && !threaded && atom->tag_enable != 0 &&
+             atom->molecular != Atom::TEMPLATE;
+  if (enabled_) inner_square_ = std::pow(switching_distance(lmp), 2);
 }
 
-void NeighborOrder::sort_list() {
-  const NeighList& list = *force->pair->list;
-  const double* const x = atom->x[0];
-  const int* const types = atom->type;
+void NeighborSearch::disable() {
+  after_build();
+  enabled_ = false;
+}
+
+bool NeighborSearch::suits_list() const {
+  return neighbor->nlist == 1 && neighbor->lists[0] == force->pair->list &&
+         NeighborAccess::lists_to_build(*neighbor) == 1 && neighbor->style == Neighbor::BIN &&
+         neighbor->exclude == 0 && neighbor->includegroup == 0;
+}
+
+void NeighborSearch::before_build() {
+  after_build();
+  if (!enabled_ || !suits_list()) {
+    pages_.clear();
+    return;
+  }
+  NeighList& list = *force->pair->list;
+  list.grow(atom->nlocal, atom->nlocal + atom->nghost);
+  list.inum = bin_active_atoms();
+  bonds_.assign(atom->nlocal + atom->nghost, 0);
+  switched_.resize(active_.size());
+  beyond_.resize(active_.size());
+  page_ = used_ = 0;
+  for (int place = 0; place < list.inum; ++place) list_neighbors(place);
+
+  NeighborAccess::lists_to_build(*neighbor) = 0;
+  replacing_ = true;
+  timer->stamp(Timer::NEIGH);
+}
+
+void NeighborSearch::after_build() {
+  if (replacing_) NeighborAccess::lists_to_build(*neighbor) = 1;
+  replacing_ = false;
+}
+
+/// Returns how many of them this rank owns.
+int NeighborSearch::bin_active_atoms() {
+  active_.clear();
+  int owned = 0;
+  for (int i = 0; i < atom->nlocal + atom->nghost; ++i) {
+    if (neighbor->cuttype[atom->type[i]] == 0.0) continue;
+    active_.push_back({{atom->x[i][0], atom->x[i][1], atom->x[i][2]}, i, atom->type[i]});
+    owned += i < atom->nlocal ? 1 : 0;
+  }
+  bins_.fill(active_, owned, neighbor->cutneighmax);
+  return owned;
+}
+
+void NeighborSearch::mark_bonded(int i, bool marked) {
+  if (atom->molecular == Atom::ATOMIC) return;
+  const int* const ends = atom->nspecial[i];
+  for (int bonds = 3; bonds >= 1; --bonds) {
+    for (int k = bonds == 1 ? 0 : ends[bonds - 2]; k < ends[bonds - 1]; ++k) {
+      for (int j = atom->map(atom->special[i][k]); j >= 0; j = atom->sametag[j]) {
+        bonds_[j] = marked ? bonds : 0;
+      }
+    }
+  }
+}
+
+/// An atom meets its own images in opposite pairs, and keeps one of each.
+bool NeighborSearch::keeps_own_image(int i, int image) const {
+  const double rounding = 1e-6 * neighbor->cutneighmax;
+  for (int axis = 2; axis > 0; --axis) {
+    const double shift = atom->x[image][axis] - atom->x[i][axis];
+    if (std::abs(shift) > rounding) return shift > 0;
+  }
+  return atom->x[image][0] > atom->x[i][0];
+}
+
+/// Only the nearest image of a bonded atom is special.
+bool NeighborSearch::is_far_image(int i, int j) const {
+  const double* const from = atom->x[i];
+  const double* const to = atom->x[j];
+  return domain->minimum_image_check(from[0] - to[0], from[1] - to[1], from[2] - to[2]) != 0;
+}
+
+void NeighborSearch::list_neighbors(int place) {
+  const int count = bins_.find_contacts(place);
+  const NeighborBins::Contact* const contacts = bins_.contacts();
+  const int i = bins_.member(place).atom;
+  const double* const list_squares = neighbor->cutneighsq[atom->type[i]];
+  const double* const cutoff_squares = force->pair->cutsq[atom->type[i]];
   const double inner_square = inner_square_;
-  switched_.resize(neighbor->oneatom);
-  beyond_.resize(neighbor->oneatom);
+  const tagint* const tags = atom->tag;
+  const tagint tag = tags[i];
+  // Without Newton's third law, both owners list a pair.
+  const int first_shared = atom->nlocal + (force->newton_pair != 0 ? 0 : atom->nghost);
+  const std::uint8_t* const bonds = bonds_.data();
+  mark_bonded(i, true);
+
+  int* const near = room_for(count);
   int* const switched = switched_.data();
   int* const beyond = beyond_.data();
-
-  for (int row = 0; row < list.inum; ++row) {
-    const std::size_t i = list.ilist[row];
-    const double* const cutoff_squares = force->pair->cutsq[types[i]];
-    int* const neighbors = list.firstneigh[i];
-    const int count = list.numneigh[i];
-    int near_count = 0;
-    int switched_count = 0;
-    int beyond_count = 0;
-    for (int k = 0; k < count; ++k) {
-      const int entry = neighbors[k];
-      const std::size_t j = static_cast<unsigned>(entry) & unsigned{NEIGHMASK};
-      const double dx = x[3 * i] - x[3 * j];
-      const double dy = x[3 * i + 1] - x[3 * j + 1];
-      const double dz = x[3 * i + 2] - x[3 * j + 2];
-      const double square = dx * dx + dy * dy + dz * dz;
-      // A branch here would be mispredicted as well, so the entry goes to all three groups and
-      // only one of them grows.
-      neighbors[near_count] = switched[switched_count] = beyond[beyond_count] = entry;
-      const int is_near = square < inner_square ? 1 : 0;
-      const int is_within = square < cutoff_squares[types[j]] ? 1 : 0;
-      near_count += is_near;
-      switched_count += (1 - is_near) * is_within;
-      beyond_count += (1 - is_near) * (1 - is_within);
+  int near_count = 0;
+  int switched_count = 0;
+  int beyond_count = 0;
+  for (int k = 0; k < count; ++k) {
+    const auto [member, square] = contacts[k];
+    const int j = member->atom;
+    int kept = static_cast<int>(square < list_squares[member->type]);
+    if (j >= first_shared) {
+      kept *= static_cast<int>(tags[j] == tag ? keeps_own_image(i, j) : takes_pair(tag, tags[j]));
     }
-    int* const rest = std::copy_n(switched, switched_count, neighbors + near_count);
-    std::copy_n(beyond, beyond_count, rest);
+    auto entry = static_cast<unsigned>(j);
+    if (bonds[j] != 0 && !is_far_image(i, j)) {
+      // LAMMPS's flags: 0 drops the pair, 1 makes it ordinary, and 2 marks it.
+      const int flag = neighbor->special_flag[bonds[j]];
+      if (flag == 0) continue;
+      if (flag == 2) entry |= unsigned{bonds[j]} << unsigned{SBBITS};
+    }
+    // A branch here would be mispredicted, so the entry goes to all groups and at most one grows.
+    near[near_count] = switched[switched_count] = beyond[beyond_count] = static_cast<int>(entry);
+    const int is_within = kept * static_cast<int>(square < cutoff_squares[member->type]);
+    const int is_near = is_within * static_cast<int>(square < inner_square);
+    near_count += is_near;
+    switched_count += is_within - is_near;
+    beyond_count += kept - is_within;
   }
+  mark_bonded(i, false);
+
+  std::copy_n(beyond, beyond_count, std::copy_n(switched, switched_count, near + near_count));
+  NeighList& list = *force->pair->list;
+  list.ilist[place] = i;
+  list.firstneigh[i] = near;
+  list.numneigh[i] = near_count + switched_count + beyond_count;
+  used_ += list.numneigh[i];
+}
+
+int* NeighborSearch::room_for(int count) {
+  constexpr int page_size = 100000;
+  if (used_ > 0 && used_ + count > pages_[page_].size()) {
+    ++page_;
+    used_ = 0;
+  }
+  if (page_ == pages_.size()) pages_.emplace_back(page_size);
+  if (pages_[page_].size() < used_ + count) pages_[page_].resize(count);
+  return pages_[page_].data() + used_;
 }
 
 }  // namespace LAMMPS_NS::Periodize_NS

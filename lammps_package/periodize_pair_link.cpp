@@ -9,6 +9,7 @@
 #include "neigh_list.h"
 #include "neighbor.h"
 #include "pair.h"
+#include "periodize_hooks.h"
 #include "periodize_special.h"
 #include "periodize_text.h"
 #include "update.h"
@@ -43,18 +44,30 @@ void PairLink::before_pair_init(bool may_remove, const std::set<std::string>& vo
     part.pair->ncoultablebits = 0;
     if (cutoffs_are_zero_) *part.cutoff = 0.0;
   }
+  lists_await_fit_ = cutoffs_are_zero_ || has_plain_list();
+  if (has_plain_list()) {
+    call_around_neighbor_builds(
+        lmp, [search = search_] { search->before_build(); },
+        [search = search_] { search->after_build(); });
+  }
+}
+
+// One half list on the host, for a pair style that has no part in the Coulomb sum.
+bool PairLink::has_plain_list() const {
+  return mode_ == Mode::solver && force->pair != nullptr && is_pairwise(force->pair_style) &&
+         lmp->kokkos == nullptr && std::string(update->integrate_style) == "verlet";
 }
 
 void PairLink::after_pair_init() {
-  if (!cutoffs_are_zero_) return;
-  cutoffs_are_zero_ = false;
+  if (!lists_await_fit_) return;
+  lists_await_fit_ = cutoffs_are_zero_ = false;
   for (const CoulombPart& part : parts_) {
     *part.cutoff = part.script_cutoff;
     part.pair->ncoultablebits = part.script_table_bits;
   }
   double reach = 0.0;
   for (const CoulombPart& part : parts_) reach = std::max(reach, part.script_cutoff);
-  if (lists_.fit(reach)) order_.enable();
+  if (lists_.fit(reach) && has_plain_list()) search_->enable();
 }
 
 void PairLink::collect_parts(const std::set<std::string>& vouched) {
@@ -121,7 +134,7 @@ void PairLink::choose_mode(bool may_remove) {
 
 void PairLink::restore_script_settings() {
   lists_.restore_ghost_cutoff();
-  order_.disable();
+  search_->disable();
   // The script may have replaced the pair style, or changed these settings, since.
   for (const CoulombPart& part : parts_) {
     const char* style = force->pair == nullptr ? nullptr : force->pair_match_ptr(part.pair);
@@ -133,7 +146,7 @@ void PairLink::restore_script_settings() {
     }
   }
   parts_.clear();
-  cutoffs_are_zero_ = false;
+  lists_await_fit_ = cutoffs_are_zero_ = false;
 }
 
 std::vector<int> PairLink::charged_types() const {

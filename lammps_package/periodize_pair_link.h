@@ -2,12 +2,13 @@
 #define LMP_PERIODIZE_PAIR_LINK_H
 
 #include <functional>
+#include <memory>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "periodize_neighbor_cutoffs.h"
-#include "periodize_neighbor_order.h"
+#include "periodize_neighbor_search.h"
 #include "periodize_pair_parts.h"
 #include "periodize_pair_rules.h"
 #include "pointers.h"
@@ -40,7 +41,8 @@ class PairLink : protected Pointers {
     both,    ///< the solver; the pair style's softened term, which would not cancel, is given back
   };
 
-  explicit PairLink(LAMMPS* lammps) : Pointers(lammps), lists_(lammps), order_(lammps) {}
+  explicit PairLink(LAMMPS* lammps)
+      : Pointers(lammps), lists_(lammps), search_(std::make_shared<NeighborSearch>(lammps)) {}
   ~PairLink() override;
 
   void before_pair_init(bool may_remove, const std::set<std::string>& vouched);
@@ -48,7 +50,6 @@ class PairLink : protected Pointers {
   void after_pair_init();
   /// Needs the neighbor lists and the fixes to be initialised.
   void check_coverage(const std::function<void(const std::string&)>& warn) const;
-  void follow_neighbor_list() { order_.follow_list(); }
   /// Refuses a scaling by fix adapt or compute fep that the sum cannot follow.
   void check_scale(double kspace_scale) const;
 
@@ -62,6 +63,7 @@ class PairLink : protected Pointers {
   void collect_parts(const std::set<std::string>& vouched);
   void choose_mode(bool may_remove);
   [[nodiscard]] std::string reason_to_keep(bool may_remove) const;
+  [[nodiscard]] bool has_plain_list() const;
   void restore_script_settings();
   void check_smearing() const;
   [[nodiscard]] std::vector<int> charged_types() const;
@@ -71,8 +73,10 @@ class PairLink : protected Pointers {
   Mode mode_ = Mode::solver;
   std::string kept_because_;
   bool cutoffs_are_zero_ = false;
+  bool lists_await_fit_ = false;
   NeighborCutoffs lists_;
-  NeighborOrder order_;
+  /// Shared with its hook, as LAMMPS's list may point into it after the kspace style is gone.
+  std::shared_ptr<NeighborSearch> search_;
 };
 
 }  // namespace LAMMPS_NS::Periodize_NS

@@ -43,6 +43,11 @@ constexpr const char* styles_without_coulomb =
     " sw/mod table tdpd tersoff tersoff/mod tersoff/mod/c tersoff/table tersoff/zbl thole"
     " threebody/table tracker tri/lj uf3 ufm wf/cut ylz yukawa yukawa/colloid zbl zero ";
 
+// Those of them that are sums over one half neighbor list, and common beside point charges.
+constexpr const char* pairwise_styles =
+    " beck born buck lj/class2 lj/cubic lj/cut lj/expand lj/gromacs lj/sdk lj/smooth"
+    " lj/smooth/linear lj/spica lj96/cut mie/cut morse nm/cut ";
+
 constexpr const char* styles_with_own_electrostatics =
     " amoeba awpmd/cut comb comb3 eff/cut eim hippo mbx reax/c reaxff runner smtbq vashishta"
     " vashishta/table ";
@@ -52,6 +57,10 @@ constexpr double lammps_softening = 1e-6;
 
 bool contains(const std::string& word, const char* part) {
   return word.find(part) != std::string::npos;
+}
+
+bool is_offloaded(const std::string& style) {
+  return ends_with(style, "/gpu") || ends_with(style, "/intel");
 }
 
 std::string refusal_by_kind(const std::string& name, const Pair& pair) {
@@ -92,6 +101,13 @@ std::string refusal_of_unlisted(const std::string& name, const Pair& pair, bool 
 
 }  // namespace
 
+bool is_pairwise(const std::string& style) {
+  const std::string name = plain_name(style);
+  return !is_offloaded(style) &&
+         (listed(name, pairwise_styles) || listed(name, point_charge_styles) ||
+          listed(name, core_shell_styles));
+}
+
 PairRule rule_for(const std::string& style, const Pair& pair,
                   const std::set<std::string>& vouched) {
   const std::string name = plain_name(style);
@@ -110,7 +126,7 @@ PairRule rule_for(const std::string& style, const Pair& pair,
 
   if (!rule.coulomb) {
     rule.refusal = refusal_of_unlisted(name, pair, vouched.count(name) != 0);
-  } else if (ends_with(style, "/gpu") || ends_with(style, "/intel")) {
+  } else if (is_offloaded(style)) {
     rule.refusal = text("the Coulomb term of this variant is not known to be safe. Use ", name,
                         " with the suffix kk, omp, opt or none, or a style without Coulomb");
   }

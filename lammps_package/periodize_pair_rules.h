@@ -27,6 +27,9 @@ struct PairRule {
 /// `vouched` holds the styles that the user declared free of Coulomb terms.
 PairRule rule_for(const std::string& style, const Pair& pair, const std::set<std::string>& vouched);
 
+/// Whether the style is known to ask for one half neighbor list, and to read it in any order.
+bool is_pairwise(const std::string& style);
+
 }  // namespace LAMMPS_NS::Periodize_NS
 
 #endif

@@ -20,7 +20,6 @@ from .workloads import Coulomb, Workload
 
 ONE_LINE = "periodize, one line changed"
 COULOMB_OUT = "periodize, Coulomb out"
-MULTI = "periodize, Coulomb out, neighbor multi"
 LEAN = ", lean pairs"
 
 
@@ -39,7 +38,7 @@ class Case:
 
     @property
     def ways(self) -> tuple[str, ...]:
-        return (ONE_LINE, COULOMB_OUT, MULTI) if self.coulomb_out_target else (ONE_LINE,)
+        return (ONE_LINE, COULOMB_OUT) if self.coulomb_out_target else (ONE_LINE,)
 
 
 CASES = (
@@ -67,7 +66,7 @@ def periodize(accuracy: float, way: str) -> Coulomb:
     kspace = (f"kspace_style periodize {accuracy:g}",)
     if way == ONE_LINE:
         return Coulomb(kspace)
-    return Coulomb(kspace, "", lean_pairs=True, bins_by_type=way == MULTI)
+    return Coulomb(kspace, "", lean_pairs=True)
 
 
 def tuned_peers(bench: Bench, case: Case) -> dict[str, tuple[str, Coulomb]]:
@@ -135,10 +134,9 @@ def summary_row(case: Case, results: Sequence[Result]) -> list[str]:
     row.append(f"{worst:.1e}" + ("" if worst <= case.accuracy else " MISSED"))
     row.append(at_most(ratio(case, results, ONE_LINE, False), case.one_line_target))
     if case.coulomb_out_target is None:
-        return [*row, "", "", ""]
-    for way in (COULOMB_OUT, MULTI):
-        row.append(at_most(ratio(case, results, way, False), case.coulomb_out_target))
-    return [*row, at_most(ratio(case, results, MULTI, True), None)]
+        return [*row, "", ""]
+    row.append(at_most(ratio(case, results, COULOMB_OUT, False), case.coulomb_out_target))
+    return [*row, at_most(ratio(case, results, COULOMB_OUT, True), None)]
 
 
 def plot(measured: dict[Case, list[Result]], path: Path) -> None:
@@ -176,7 +174,7 @@ def run(bench: Bench, cases: Sequence[Case], cycles: int) -> str:
         for r in results
     ]
     summary_header = ["system", "accuracy", "periodize's error", "one line changed"]
-    summary_header += ["Coulomb out", "with neighbor multi", "that, over peers with lean pairs"]
+    summary_header += ["Coulomb out", "that, over peers with lean pairs"]
     return table(
         "Whole steps on one core",
         ["system", "accuracy", "method", "setting", "measured error", "ms a step"],

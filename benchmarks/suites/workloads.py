@@ -17,7 +17,6 @@ NEIGHBOURS = [
     "neighbor 2.0 bin",
     f"neigh_modify every {STEPS_PER_REBUILD} delay 0 check no one 10000 page 1000000",
 ]
-BINS_BY_TYPE = ["neighbor 2.0 multi", "neigh_modify binsize 4"]
 
 
 @dataclass(frozen=True)
@@ -29,8 +28,6 @@ class Coulomb:
     cutoff: float = VAN_DER_WAALS_CUTOFF
     # Whether pairs that have no van der Waals term are also spared its cutoff.
     lean_pairs: bool = False
-    # Whether each atom type has bins of its own, so that a type with no cutoff is not searched.
-    bins_by_type: bool = False
 
     def cutoffs(self) -> str:
         return f"{VAN_DER_WAALS_CUTOFF}" + (f" {self.cutoff}" if self.pair_suffix else "")
@@ -51,8 +48,7 @@ class Workload:
 
     def setup(self, coulomb: Coulomb) -> list[str]:
         boundary = "boundary p p f" if self.slab else "boundary p p p"
-        bins = BINS_BY_TYPE if coulomb.bins_by_type else []
-        return ["units real", boundary, *self.model(self.data, coulomb), *NEIGHBOURS, *bins]
+        return ["units real", boundary, *self.model(self.data, coulomb), *NEIGHBOURS]
 
     def header(self) -> tuple[int, list[float]]:
         """The number of atoms and the box's edges."""

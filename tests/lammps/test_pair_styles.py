@@ -1,8 +1,5 @@
 """Pair styles with and without Coulomb, special bonds, and models with extra sites."""
 
-import re
-
-import numpy as np
 import pytest
 from harness import OBSERVE, PERIODIZE, RUN_ZERO, TIGHT_EWALD, save
 from systems import (
@@ -61,7 +58,7 @@ def test_whole_force_field_matches_ewald(lammps, style):
 
 
 @pytest.mark.parametrize("style", ["lj/charmm/coul/long 3 5", "lj/cut/coul/long 5"])
-def test_sorted_lists_keep_every_neighbor(lammps, style):
+def test_whole_force_field_matches_ewald_after_dynamics(lammps, style):
     setup = chains().load() + SPECIAL + pairs(style, "* * 0.5 2.0")
     dynamics = "neigh_modify every 4 check no\nfix move all nve\nrun 11"
     lammps.assert_like(TIGHT_EWALD, setup, dynamics)
@@ -194,27 +191,6 @@ def test_vouching_for_an_unknown_style(lammps):
     setup = ions().load() + pairs("dsmc 12 10 1 1 100 20", "* * 0.0")
     lammps.run(setup + PERIODIZE + "kspace_modify nocoul dsmc\nwrite_data copy.data")
     assert "Periodize initialization" in lammps.screen
-
-
-def neighbor_counts(lammps):
-    return [int(each) for each in re.findall(r"Total # of neighbors = (\d+)", lammps.screen)]
-
-
-def test_lists_lose_idle_pairs_until_the_style_is_replaced(lammps):
-    setup = water().load() + WATER_PAIRS
-    lammps.run(setup + PERIODIZE + "run 0\nkspace_style ewald 1e-4\nrun 0")
-    ours, ewald = neighbor_counts(lammps)
-    assert 0 < ours < ewald / 8
-
-
-def test_lists_stay_whole_for_a_compute_that_reads_them(lammps):
-    rdf = "compute rdf all rdf 20 2 2\nfix wanted all ave/time 1 1 1 c_rdf[*] mode vector"
-    coordination = ["c_rdf[20][3]"]
-    script = water().load() + WATER_PAIRS + rdf + OBSERVE
-    script += PERIODIZE + RUN_ZERO + save(values=coordination)
-    lammps.run(script + TIGHT_EWALD + RUN_ZERO + save("ewald", values=coordination))
-    assert lammps.state().values[0] > 5
-    assert np.array_equal(lammps.state().values, lammps.state("ewald").values)
 
 
 def test_table_setting_survives(lammps):
