@@ -13,7 +13,8 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 if(PERIODIZE_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1
-    -fno-omit-frame-pointer)
+  # Checks of scope keep each of Eigen's temporaries in memory, which is up to six times as slow.
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O2 -g1
+    -fno-sanitize-address-use-after-scope -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
 endif()

@@ -28,6 +28,7 @@ cmake_path(GET mpi_library PARENT_PATH mpi_library_dir)
 set(PERIODIZE_LAMMPS_LIBRARY_PATH ${LAMMPS_LIBRARY_DIR}:${mpi_library_dir} CACHE INTERNAL "")
 set(sanitizer_runtimes "")
 if(PERIODIZE_SANITIZE)
+  target_compile_options(periodize_style PRIVATE -fsanitize-address-use-after-scope)
   # LAMMPS is not instrumented, so the runtime has to be loaded ahead of it, and with it the
   # library whose exceptions it intercepts.
   foreach(library libasan.so libstdc++.so)

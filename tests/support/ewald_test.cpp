@@ -4,11 +4,10 @@
 #include <gtest/gtest.h>
 
 #include "tests/support/builders.hpp"
+#include "tests/support/pi.hpp"
 
 namespace periodize::testing {
 namespace {
-
-const double pi = std::acos(-1.0);
 
 TEST(Ewald, GivesMadelungConstants) {
   EXPECT_NEAR(ewald(rock_salt(1)).potentials[0], -rock_salt_madelung, 1e-13);

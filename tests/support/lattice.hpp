@@ -6,12 +6,11 @@
 #include <vector>
 
 #include "periodize/cell.hpp"
+#include "tests/support/pi.hpp"
 
 namespace periodize::testing {
 
 using Point = Eigen::Vector3d;
-
-inline constexpr double pi = 3.14159265358979323846;
 
 inline Point point_at(const std::vector<double>& coordinates, std::size_t atom) {
   return {coordinates[3 * atom], coordinates[(3 * atom) + 1], coordinates[(3 * atom) + 2]};

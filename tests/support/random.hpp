@@ -5,6 +5,7 @@
 #include <random>
 
 #include "periodize/cell.hpp"
+#include "tests/support/pi.hpp"
 
 namespace periodize::testing {
 
@@ -28,7 +29,7 @@ class Random {
 
   Vector direction() {
     const double z = uniform(-1.0, 1.0);
-    const double angle = uniform(0.0, 2 * std::acos(-1.0));
+    const double angle = uniform(0.0, 2 * pi);
     const double radius = std::sqrt(1 - (z * z));
     return {radius * std::cos(angle), radius * std::sin(angle), z};
   }
