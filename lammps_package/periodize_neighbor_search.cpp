@@ -11,6 +11,7 @@
 #include "neigh_list.h"
 #include "neighbor.h"
 #include "pair.h"
+#include "periodize_atom_map.h"
 #include "periodize_pair_parts.h"
 #include "timer.h"
 #include "update.h"
@@ -95,7 +96,7 @@ void NeighborSearch::mark_bonded(int i, bool marked) {
   const int* const ends = atom->nspecial[i];
   for (int bonds = 3; bonds >= 1; --bonds) {
     for (int k = bonds == 1 ? 0 : ends[bonds - 2]; k < ends[bonds - 1]; ++k) {
-      for (int j = atom->map(atom->special[i][k]); j >= 0; j = atom->sametag[j]) {
+      for (int j = index_of(*atom, atom->special[i][k]); j >= 0; j = atom->sametag[j]) {
         bonds_[j] = marked ? bonds : 0;
       }
     }

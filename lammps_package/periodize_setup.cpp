@@ -225,6 +225,7 @@ void Periodize::begin_run() {
   state.pair.check_coverage([this](const std::string& message) { warn_once(message); });
   warn_of_pair_only_analysis();
 
+  state.special.forget_deleted();
   run.excludes = state.pair.mode() != PairLink::Mode::pair && SpecialPairs::present(lmp);
   // Outside dynamics the caller compares nearby energies or forces, as a line search does.
   run.full_precision =

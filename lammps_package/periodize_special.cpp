@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "atom.h"
+#include "comm.h"
 #include "domain.h"
 #include "error.h"
 #include "force.h"
+#include "periodize_atom_map.h"
 #include "periodize_pair_link.h"
 #include "periodize_text.h"
 #include "update.h"
@@ -62,7 +65,7 @@ void SpecialPairs::rebuild(bool closest_images) {
   first_.resize(count + 1);
   partner_.clear();
   weight_.clear();
-  tagint stranded = 0;
+  std::vector<tagint> missing;
   for (int i = 0; i < count; ++i) {
     first_[i] = static_cast<int>(partner_.size());
     const int* ends = atom->nspecial[i];
@@ -70,26 +73,45 @@ void SpecialPairs::rebuild(bool closest_images) {
       const double weight = force->special_coul[bonds];
       if (weight == 1.0) continue;
       for (int k = bonds == 1 ? 0 : ends[bonds - 2]; k < ends[bonds - 1]; ++k) {
-        const int j = atom->map(atom->special[i][k]);
+        const tagint id = atom->special[i][k];
+        const int j = index_of(*atom, id);
         if (j >= 0) {
           partner_.push_back(closest_images ? domain->closest_image(i, j) : j);
           weight_.push_back(weight);
-        } else if (atom->q[i] != 0.0) {
-          stranded = atom->tag[i];
+        } else if (atom->q[i] != 0.0 && deleted_.count(id) == 0) {
+          missing.push_back(id);
         }
       }
     }
   }
   first_[count] = static_cast<int>(partner_.size());
   ++revision_;
+  check_deleted(std::move(missing));
+}
 
-  tagint any_stranded = 0;
-  MPI_Allreduce(&stranded, &any_stranded, 1, MPI_LMP_TAGINT, MPI_MAX, world);
-  if (any_stranded != 0) {
+// LAMMPS leaves deleted atoms in the special lists. Any other atom must be within reach.
+void SpecialPairs::check_deleted(std::vector<tagint> missing) {
+  auto count = static_cast<int>(missing.size());
+  int total = 0;
+  MPI_Allreduce(&count, &total, 1, MPI_INT, MPI_SUM, world);
+  if (total == 0) return;
+
+  std::vector<int> counts(comm->nprocs);
+  std::vector<int> starts(comm->nprocs);
+  std::vector<tagint> all(total);
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, world);
+  std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+  MPI_Allgatherv(missing.data(), count, MPI_LMP_TAGINT, all.data(), counts.data(), starts.data(),
+                 MPI_LMP_TAGINT, world);
+  const auto here =
+      std::find_if(all.begin(), all.end(), [&](tagint id) { return index_of(*atom, id) >= 0; });
+  tagint stranded = here == all.end() ? 0 : *here;
+  MPI_Allreduce(MPI_IN_PLACE, &stranded, 1, MPI_LMP_TAGINT, MPI_MAX, world);
+  if (stranded != 0) {
     error->all(FLERR, text("Kspace style periodize cannot find a special neighbor of atom ",
-                           any_stranded, ". Lengthen the ghost cutoff with comm_modify cutoff, or ",
-                           "delete atoms with the option bond yes"));
+                           stranded, ". Lengthen the ghost cutoff with comm_modify cutoff"));
   }
+  deleted_.insert(all.begin(), all.end());
 }
 
 periodize::Exclusions SpecialPairs::exclusions() const {

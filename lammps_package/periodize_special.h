@@ -2,6 +2,7 @@
 #define LMP_PERIODIZE_SPECIAL_H
 
 #include <cstdint>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,8 @@ class SpecialPairs : protected Pointers {
 
   /// Collective. The solver accepts any image of a partner; `give_back` needs the closest.
   void rebuild(bool closest_images);
+  /// Between runs, the IDs of deleted atoms may go to others.
+  void forget_deleted() { deleted_.clear(); }
   [[nodiscard]] periodize::Exclusions exclusions() const;
 
   /// Adds, to the last bit that matters, what the pair styles subtract from special pairs.
@@ -33,6 +36,9 @@ class SpecialPairs : protected Pointers {
                  periodize::Totals& totals) const;
 
  private:
+  void check_deleted(std::vector<tagint> missing);
+
+  std::set<tagint> deleted_;
   std::vector<int> first_;
   std::vector<int> partner_;
   std::vector<double> weight_;

@@ -12,6 +12,7 @@
 #include "force.h"
 #include "neighbor.h"
 #include "pair.h"
+#include "periodize_atom_map.h"
 #include "periodize_pair_link.h"
 #include "periodize_text.h"
 
@@ -74,10 +75,8 @@ bool Tip4pSites::configure(const std::vector<CoulombPart>& parts) {
 }
 
 bool Tip4pSites::add_water(int oxygen) {
-  // atom->map() does not check its argument against the end of its array.
-  if (atom->map_style == Atom::MAP_ARRAY && atom->tag[oxygen] + 2 > atom->map_tag_max) return false;
-  const int first = atom->map(atom->tag[oxygen] + 1);
-  const int second = atom->map(atom->tag[oxygen] + 2);
+  const int first = index_of(*atom, atom->tag[oxygen] + 1);
+  const int second = index_of(*atom, atom->tag[oxygen] + 2);
   if (first < 0 || second < 0 || atom->type[first] != model_.hydrogen_type ||
       atom->type[second] != model_.hydrogen_type) {
     return false;

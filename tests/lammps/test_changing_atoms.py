@@ -135,3 +135,13 @@ def test_new_bonds_are_excluded(lammps):
     """
     lammps.assert_like(TIGHT_EWALD, SALT, action + 'print "made $(bonds) bonds"')
     assert "made 0 bonds" not in lammps.screen
+
+
+@pytest.mark.parametrize("atom_map", ["array", "hash"])
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_deleted_atoms_that_stay_in_the_special_lists(lammps, atom_map, ranks):
+    setup = f"atom_modify map {atom_map}" + water().load() + WATER_PAIRS + "pair_coeff * 2 0.1 2\n"
+    setup += "kspace_style ewald 1e-4\ngroup gone id 5 80 81\ndelete_atoms group gone bond yes\n"
+    setup += "set atom 4 charge -0.6238\nset atom 79 charge 0.2"
+    dynamics = "neigh_modify every 2 check no\nfix move all nve\nrun 4"
+    lammps.assert_like(TIGHT_EWALD, setup, dynamics, ranks=ranks)
