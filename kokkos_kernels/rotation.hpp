@@ -121,14 +121,20 @@ PERIODIZE_INLINE void turn_degree(int n, const Entry* table, Pointer angles, Poi
 /// On a CPU, the degrees below this are straight code that works in registers.
 inline constexpr int unrolled_degrees = 18;
 
-template <bool Back, class Entry, class Pack, int... Below>
+template <bool Back, int N, class Entry, class Pack>
+PERIODIZE_INLINE void turn_from(int order, const Entry* table, Pack* angles, Pack* in, Pack* out) {
+  if constexpr (N < unrolled_degrees) {
+    if (N >= order) return;
+    Pack registers[2 * N + 1];
+    turn_degree<Back>(N, table, angles, in + term(N, 0), out + term(N, 0), registers + N);
+    turn_from<Back, N + 1>(order, table, angles, in, out);
+  }
+}
+
+template <bool Back, class Entry, class Pack>
 PERIODIZE_OUT_OF_LINE void turn_unrolled(int order, const Entry* table, Pack* angles, Pack* in,
-                                         Pack* out, std::integer_sequence<int, Below...>) {
-  Pack registers[2 * unrolled_degrees];
-  ((Below + 1 < order && (turn_degree<Back>(Below + 1, table, angles, in + term(Below + 1, 0),
-                                            out + term(Below + 1, 0), registers + unrolled_degrees),
-                          true)) &&
-   ...);
+                                         Pack* out) {
+  turn_from<Back, 1>(order, table, angles, in, out);
 }
 
 /// A load waits for an earlier store whose address is the same within a page of this size.
@@ -138,7 +144,8 @@ template <class Pack>
 PERIODIZE_INLINE Pack* half_a_page_from(const Pack* other, Pack* room) {
   const auto apart =
       reinterpret_cast<std::uintptr_t>(other) - reinterpret_cast<std::uintptr_t>(room);
-  return room + (apart + page / 2) % page / sizeof(Pack);
+  const std::size_t packs = (apart + page / 2) % page / sizeof(Pack);
+  return room + packs;
 }
 
 /// Turns an expansion about z and exchanges x and z, by the `first` angles and then the `second`.
@@ -150,9 +157,8 @@ PERIODIZE_OUT_OF_LINE void rotate(int order, const Entry* table, Pointer first, 
   if constexpr (std::is_pointer_v<Pointer>) {
     Number<Pointer> room[unrolled_degrees * unrolled_degrees + page / sizeof terms[0]];
     const Pointer between = half_a_page_from(terms, &room[0]);
-    constexpr std::make_integer_sequence<int, unrolled_degrees - 1> degrees;
-    turn_unrolled<Back>(order, table, first, terms, between, degrees);
-    turn_unrolled<Back>(order, table, second, between, terms, degrees);
+    turn_unrolled<Back>(order, table, first, terms, between);
+    turn_unrolled<Back>(order, table, second, between, terms);
     n = unrolled_degrees;
   }
   for (; n < order; ++n) {
