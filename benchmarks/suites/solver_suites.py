@@ -86,13 +86,15 @@ def parallel(driver: Driver, cycles: int) -> str:
         [driver.run(water, ACCURACY, 15, *layout)[0].seconds for layout in layouts.values()]
         for _ in range(3 * cycles)
     ]
-    times = [statistics.median(column) for column in zip(*rounds)]
-    rows = [
-        [name, f"{1e3 * seconds:.1f}", at_least(times[0] / seconds, 1.7) if place else ""]
-        for place, (name, seconds) in enumerate(zip(layouts, times))
-    ]
+    # On a shared machine, a run on two cores waits for whichever is disturbed.
+    rows = [[name] for name in layouts]
+    for statistic in (statistics.median, min):
+        times = [statistic(column) for column in zip(*rounds)]
+        for place, (row, seconds) in enumerate(zip(rows, times)):
+            row += [f"{1e3 * seconds:.1f}", at_least(times[0] / seconds, 1.7) if place else ""]
     title = f"The solver on 36,000 atoms of water at {ACCURACY:.0e}"
-    return table(title, ["layout", "ms an evaluation", "speed-up"], rows)
+    header = ["layout", "ms in the median run", "speed-up", "ms in the fastest run", "speed-up"]
+    return table(title, header, rows)
 
 
 def counts(driver: Driver) -> str:
