@@ -111,10 +111,7 @@ class LeafPairs {
   /// A product that feeds two sums. Processors that stop at AVX2 mostly have adders to spare, so
   /// there it pays not to multiply twice in fused operations.
   PERIODIZE_INLINE static Pack shared_product(Pack product) {
-#if PERIODIZE_VECTOR_BYTES == 32 && defined(__AVX2__)
-    asm("" : "+x"(product));
-#endif
-    return product;
+    return PERIODIZE_VECTOR_BYTES == 32 ? in_register(product) : product;
   }
 
   /// A pair is one long chain of operations, longer than a processor looks ahead. So the loop is a
