@@ -9,7 +9,7 @@
 #include <random>
 
 #include "kokkos_kernels/cell_kernels.hpp"
-#include "kokkos_kernels/rotation.hpp"
+#include "kokkos_kernels/expansions/rotation.hpp"
 #include "src/solver/operator_tables.hpp"
 #include "src/solver/settings.hpp"
 

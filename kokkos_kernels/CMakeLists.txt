@@ -1,6 +1,6 @@
 # Only these files see Kokkos, so only they need a GPU's compiler or the standard that Kokkos asks.
 add_library(periodize_kernels OBJECT
-  binning.cpp cell_kernels.cpp device.cpp far_field.cpp lists.cpp packing.cpp sites.cpp teams.cpp)
+  atoms/binning.cpp cell_kernels.cpp device/device.cpp expansions/far_field.cpp tree/lists.cpp atoms/packing.cpp atoms/sites.cpp gpu/teams.cpp)
 target_include_directories(periodize_kernels PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(periodize_kernels PRIVATE Kokkos::kokkos)
 target_sources(periodize PRIVATE $<TARGET_OBJECTS:periodize_kernels>)
@@ -22,13 +22,13 @@ endif()
 target_compile_options(periodize_kernels PRIVATE -fno-math-errno)
 
 # On a CPU the team kernels serve only to test the GPU's, so they always check their bounds.
-set_source_files_properties(teams.cpp
+set_source_files_properties(gpu/teams.cpp
   PROPERTIES COMPILE_DEFINITIONS KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK=)
 
 # One build of the vector kernels. The solver picks the widest that the processor has.
 function(add_lane_kernels variant bytes)
   set(target periodize_lanes_${variant})
-  add_library(${target} OBJECT lanes_kernels.cpp)
+  add_library(${target} OBJECT cpu/lanes_kernels.cpp)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_definitions(${target} PRIVATE
     PERIODIZE_VARIANT=${variant} PERIODIZE_TARGET=on_${variant} PERIODIZE_VECTOR_BYTES=${bytes})

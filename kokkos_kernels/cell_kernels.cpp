@@ -1,6 +1,6 @@
 #include "kokkos_kernels/cell_kernels.hpp"
 
-#include "kokkos_kernels/launch.hpp"
+#include "kokkos_kernels/device/launch.hpp"
 
 namespace periodize::kernels {
 namespace {

@@ -1,7 +1,7 @@
 // Launches the kernels of jobs.hpp on the first `cells` cells, in the device's variant.
 #pragma once
 
-#include "kokkos_kernels/jobs.hpp"
+#include "kokkos_kernels/expansions/jobs.hpp"
 
 namespace periodize::kernels {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "kokkos_kernels/harmonics.hpp"
+#include "kokkos_kernels/expansions/harmonics.hpp"
 #include "periodize/error.hpp"
 
 namespace periodize {

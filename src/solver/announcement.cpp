@@ -4,7 +4,7 @@
 #include <array>
 #include <unordered_set>
 
-#include "kokkos_kernels/device.hpp"
+#include "kokkos_kernels/device/device.hpp"
 
 namespace periodize {
 namespace {

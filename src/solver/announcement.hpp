@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "kokkos_kernels/sites.hpp"
+#include "kokkos_kernels/atoms/sites.hpp"
 #include "src/solver/communicator.hpp"
 
 namespace periodize {

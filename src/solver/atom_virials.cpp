@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kokkos_kernels/buffer.hpp"
+#include "kokkos_kernels/device/buffer.hpp"
 
 namespace periodize {
 

@@ -2,7 +2,7 @@
 // evaluation, and tightens the plan until it is met. All calls are collective.
 #pragma once
 
-#include "kokkos_kernels/buffer.hpp"
+#include "kokkos_kernels/device/buffer.hpp"
 #include "src/solver/engine.hpp"
 #include "src/solver/planner.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kokkos_kernels/device.hpp"
+#include "kokkos_kernels/device/device.hpp"
 #include "src/solver/communicator.hpp"
 #include "src/solver/stopwatch.hpp"
 

@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "kokkos_kernels/frame.hpp"
+#include "kokkos_kernels/tree/frame.hpp"
 #include "src/solver/communicator.hpp"
 
 namespace periodize {

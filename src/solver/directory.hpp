@@ -2,7 +2,7 @@
 // It is built anew only when an atom enters a leaf that its rank has not announced.
 #pragma once
 
-#include "kokkos_kernels/cell_table.hpp"
+#include "kokkos_kernels/tree/cell_table.hpp"
 #include "src/solver/decomposition.hpp"
 
 namespace periodize {

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "kokkos_kernels/sites.hpp"
+#include "kokkos_kernels/atoms/sites.hpp"
 #include "periodize/solver.hpp"
 #include "src/solver/context.hpp"
 #include "src/solver/faults.hpp"

@@ -1,8 +1,8 @@
 // The messages of a step. They go only to the peers that the directory names.
 #pragma once
 
-#include "kokkos_kernels/jobs.hpp"
-#include "kokkos_kernels/packing.hpp"
+#include "kokkos_kernels/atoms/packing.hpp"
+#include "kokkos_kernels/expansions/jobs.hpp"
 #include "src/solver/context.hpp"
 #include "src/solver/directory.hpp"
 

@@ -4,8 +4,8 @@
 // of the last fit, whose derivatives are computed when they are first needed.
 #pragma once
 
-#include "kokkos_kernels/buffer.hpp"
-#include "kokkos_kernels/far_field.hpp"
+#include "kokkos_kernels/device/buffer.hpp"
+#include "kokkos_kernels/expansions/far_field.hpp"
 #include "src/solver/context.hpp"
 #include "src/solver/lattice_sum.hpp"
 #include "src/solver/plan.hpp"

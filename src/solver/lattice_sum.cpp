@@ -2,7 +2,7 @@
 
 #include <Eigen/LU>
 
-#include "kokkos_kernels/recurrence.hpp"
+#include "kokkos_kernels/expansions/recurrence.hpp"
 #include "src/math/check_points.hpp"
 #include "src/math/harmonics.hpp"
 

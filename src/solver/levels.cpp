@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kokkos_kernels/jobs.hpp"
+#include "kokkos_kernels/expansions/jobs.hpp"
 
 namespace periodize {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kokkos_kernels/cell_kernels.hpp"
-#include "kokkos_kernels/lists.hpp"
+#include "kokkos_kernels/tree/lists.hpp"
 #include "src/solver/directory.hpp"
 
 namespace periodize {

@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "kokkos_kernels/rotation.hpp"
+#include "kokkos_kernels/expansions/rotation.hpp"
 #include "src/math/check_points.hpp"
 #include "src/math/harmonics.hpp"
 

@@ -1,8 +1,8 @@
 // The constants of the expansions' operators, on the device.
 #pragma once
 
-#include "kokkos_kernels/buffer.hpp"
-#include "kokkos_kernels/jobs.hpp"
+#include "kokkos_kernels/device/buffer.hpp"
+#include "kokkos_kernels/expansions/jobs.hpp"
 
 namespace periodize {
 

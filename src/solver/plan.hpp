@@ -1,7 +1,7 @@
 // The parameters that define an energy surface. They do not depend on the ranks or the kernels.
 #pragma once
 
-#include "kokkos_kernels/frame.hpp"
+#include "kokkos_kernels/tree/frame.hpp"
 #include "src/solver/lattice.hpp"
 
 namespace periodize {

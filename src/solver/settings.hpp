@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "kokkos_kernels/device.hpp"
+#include "kokkos_kernels/device/device.hpp"
 #include "periodize/solver.hpp"
 #include "src/solver/plan.hpp"
 

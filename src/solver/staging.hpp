@@ -1,7 +1,7 @@
 // Brings the caller's arrays to the device and back. On a CPU the kernels use them where they are.
 #pragma once
 
-#include "kokkos_kernels/buffer.hpp"
+#include "kokkos_kernels/device/buffer.hpp"
 #include "src/solver/census.hpp"
 #include "src/solver/engine.hpp"
 

@@ -1,0 +1,188 @@
+#include "kokkos_kernels/atoms/binning.hpp"
+
+#include "kokkos_kernels/device/bucket_sort.hpp"
+
+namespace periodize::kernels {
+namespace {
+
+constexpr int no_copy = -1;
+
+struct CountCopies {
+  static constexpr const char* label = "periodize::count_copies";
+  SiteArrays in;
+  Frame frame;
+  CellTable leaves;
+  int kept_leaves;
+
+  /// Calls `found(slot, corner)` for each copy that this rank keeps.
+  template <class Found>
+  PERIODIZE_INLINE void for_each_copy(int site, const Found& found) const {
+    const int home = site < in.homes.size ? in.homes[site] : several_leaves;
+    if (home != several_leaves) {
+      if (home != no_leaf && home < kept_leaves) found(home, 0);
+      return;
+    }
+    const Sharing sharing(in.sites[site].place, frame.smooth);
+    sharing.for_each_corner([&](int corner) {
+      const int slot = leaves.find(sharing.leaf(corner, frame.leaves));
+      if (slot != CellTable::absent && slot < kept_leaves) found(slot, corner);
+    });
+  }
+
+  template <class Take>
+  PERIODIZE_INLINE void visit(int site, const Take& take) const {
+    for_each_copy(site, [&](int slot, int) { take(slot); });
+  }
+};
+
+template <class Real>
+struct WriteCopies {
+  static constexpr const char* label = "periodize::write_copies";
+  CountCopies finder;
+  Copies<Real> out;
+  Span<int> last_copy;
+
+  template <class Take>
+  PERIODIZE_INLINE void visit(int site, const Take& take) const {
+    const Frame& frame = finder.frame;
+    int previous = no_copy;
+    finder.for_each_copy(site, [&](int slot, int corner) {
+      const Sharing sharing(finder.in.sites[site].place, frame.smooth);
+      const Point position = frame.leaf * sharing.from_centre(corner);
+      const double charge =
+          finder.in.sites[site].charge * sharing.weight(corner, frame.smooth).value;
+      const int copy = take(slot);
+      out.x[copy] = Real(position[0]);
+      out.y[copy] = Real(position[1]);
+      out.z[copy] = Real(position[2]);
+      out.charge[copy] = std::fabs(charge) > Copies<Real>::least_charge
+                             ? Real(charge)
+                             : Copies<Real>::least_charge;
+      out.site[copy] = site;
+      out.chain[copy] = 8 * previous + corner;
+      previous = copy;
+    });
+    last_copy[site] = previous;
+  }
+};
+
+template <class Real>
+struct Collect : Summing<CollectionSums::count> {
+  static constexpr const char* label = "periodize::collect";
+  SiteArrays in;
+  Frame frame;
+  Background background;
+  Copies<Real> copies;
+  Span<const int> last_copy;
+  int started;
+  Span<SiteField> fields;
+
+  /// What the copy's charge sees, without the background.
+  PERIODIZE_INLINE SiteField seen_by(int copy) const {
+    const double per_charge = 1.0 / copies.charge[copy];
+    return {copies.energy[copy] * per_charge,
+            {copies.force_x[copy] * per_charge, copies.force_y[copy] * per_charge,
+             copies.force_z[copy] * per_charge}};
+  }
+
+  /// Only the owner of a leaf does this for its copies. `place` is wrapped as the copy's leaf is.
+  PERIODIZE_INLINE void add_background(int copy, const Point& place, double charge, SiteField& seen,
+                                       double* sums) const {
+    if (!background.present || copy >= copies.first[background.owned_leaves]) return;
+    const Point x =
+        frame.leaf * Point{place[0] - 0.5 * frame.leaves[0], place[1] - 0.5 * frame.leaves[1],
+                           place[2] - 0.5 * frame.leaves[2]};
+    seen.potential += background.strength * dot(x, x);
+    for (int a = 0; a < 3; ++a) seen.field[a] -= 2 * background.strength * x[a];
+    add_outer(sums + CollectionSums::moments, Point{charge * x[0], charge * x[1], charge * x[2]},
+              x);
+  }
+
+  PERIODIZE_INLINE SiteField joined(const Site& site, int last, double* sums) const {
+    const Sharing sharing(site.place, frame.smooth);
+    SiteField sum{};
+    for (int copy = last; copy != no_copy; copy = copies.chain[copy] >> 3) {
+      const int corner = copies.chain[copy] & 7;
+      const Sharing::Weight weight = sharing.weight(corner, frame.smooth);
+      const Index leaf = sharing.leaf(corner, frame.leaves);
+      Point place = sharing.from_centre(corner);
+      for (int a = 0; a < 3; ++a) place[a] += leaf[a] + 0.5;
+      SiteField seen = seen_by(copy);
+      add_background(copy, place, site.charge * weight.value, seen, sums);
+      const Point slope = frame.leaf_inverse.transposed_times(weight.slope);
+      sum.potential += weight.value * seen.potential;
+      for (int a = 0; a < 3; ++a) {
+        sum.field[a] += weight.value * seen.field[a] - seen.potential * slope[a];
+      }
+    }
+    return sum;
+  }
+
+  PERIODIZE_INLINE void operator()(int index, double* sums) const {
+    SiteField sum{};
+    const int last = last_copy[index];
+    if (last != no_copy) {
+      const Site& site = in.sites[index];
+      if (index < in.homes.size && in.homes[index] != several_leaves) {
+        sum = seen_by(last);
+        add_background(last, site.place, site.charge, sum, sums);
+      } else {
+        sum = joined(site, last, sums);
+      }
+      sums[CollectionSums::energy] += 0.5 * site.charge * sum.potential;
+    }
+    if (index < started) {
+      sum.potential += fields[index].potential;
+      for (int a = 0; a < 3; ++a) sum.field[a] += fields[index].field[a];
+    }
+    fields[index] = sum;
+  }
+};
+
+}  // namespace
+
+template <class Real>
+Bins<Real>::Bins(Device& device)
+    : device_(device),
+      cursors_(device, "periodize::leaf_cursors"),
+      first_(device, "periodize::first_copy"),
+      last_copy_(device, "periodize::last_copy"),
+      indices_(device, "periodize::copy_indices"),
+      sources_(device, "periodize::copies"),
+      results_(device, "periodize::copy_results") {}
+
+template <class Real>
+void Bins<Real>::sort(const SiteArrays& sites, const Frame& frame, const CellTable& leaves,
+                      int kept_leaves, std::int64_t own_copies) {
+  const int count = static_cast<int>(sites.sites.size);
+  const BucketSort sort(device_, count, first_.resize(kept_leaves + 1), cursors_);
+  const CountCopies finder{sites, frame, leaves, kept_leaves};
+  sort.count(finder);
+
+  auto total = static_cast<int>(own_copies);
+  if (count > sites.homes.size) {
+    Device::copy_out(&total, first_.span().data + kept_leaves, sizeof total);
+  }
+  const std::int64_t n = total + copy_padding;
+  const Span<Real> sources = sources_.resize(4 * n);
+  const Span<int> indices = indices_.resize(2 * n);
+  const Span<double> results = results_.zeros(4 * n);
+  copies_ = {first_.span(),          sources.part(0, n),     sources.part(n, n),
+             sources.part(2 * n, n), sources.part(3 * n, n), indices.part(0, n),
+             indices.part(n, n),     results.part(0, n),     results.part(n, n),
+             results.part(2 * n, n), results.part(3 * n, n)};
+  sort.place(WriteCopies<Real>{finder, copies_, last_copy_.resize(count)});
+}
+
+template <class Real>
+void Bins<Real>::collect(const SiteArrays& sites, const Frame& frame, const Background& background,
+                         int started, Span<SiteField> fields, Span<double> sums) const {
+  sum_each(static_cast<int>(sites.sites.size),
+           Collect<Real>{{}, sites, frame, background, copies_, last_copy_.span(), started, fields},
+           sums);
+}
+
+template class Bins<float>;
+template class Bins<double>;
+
+}  // namespace periodize::kernels

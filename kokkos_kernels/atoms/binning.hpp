@@ -1,0 +1,53 @@
+// Sorts copies of the sites into leaves, and joins their results again.
+#pragma once
+
+#include "kokkos_kernels/atoms/copies.hpp"
+#include "kokkos_kernels/atoms/sites.hpp"
+#include "kokkos_kernels/device/buffer.hpp"
+
+namespace periodize::kernels {
+
+struct SiteArrays {
+  Span<const Site> sites;  ///< this rank's, then those received
+  Span<const int> homes;   ///< of this rank's
+};
+
+/// The potential `strength` |x|^2 of a neutralising background, about the cell's centre.
+/// No expansion holds it, as it is not harmonic.
+struct Background {
+  bool present = false;
+  double strength = 0.0;
+  int owned_leaves = 0;
+};
+
+struct CollectionSums {
+  /// `moments` are the sums of q x x^T, if there is a background.
+  enum { energy, moments, count = moments + 6 };
+};
+
+template <class Real>
+class Bins {
+ public:
+  explicit Bins(Device& device);
+
+  /// Copies in slots from `kept_leaves` on are dropped. If no sites were received, there are at
+  /// most `own_copies`, which saves the host a wait.
+  void sort(const SiteArrays& sites, const Frame& frame, const CellTable& leaves, int kept_leaves,
+            std::int64_t own_copies);
+
+  const Copies<Real>& copies() const { return copies_; }
+
+  /// The field includes the term of the weights' gradient, so charge times field is the force.
+  /// The first `started` fields are added to, and the others set.
+  void collect(const SiteArrays& sites, const Frame& frame, const Background& background,
+               int started, Span<SiteField> fields, Span<double> sums) const;
+
+ private:
+  Device& device_;
+  Buffer<int> cursors_, first_, last_copy_, indices_;
+  Buffer<Real> sources_;
+  Buffer<double> results_;
+  Copies<Real> copies_;
+};
+
+}  // namespace periodize::kernels

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "kokkos_kernels/device/span.hpp"
+
+namespace periodize::kernels {
+
+/// Vector loads may run this far past the last copy.
+inline constexpr int copy_padding = 16;
+
+/// The copies of the sites, sorted by leaf, with one array for each quantity.
+template <class Real>
+struct Copies {
+  /// P2P sums energies and forces, which is cheaper than potentials and fields. So that those can
+  /// be recovered for probes too, a copy has at least this charge, which is far below rounding.
+  static constexpr Real least_charge = sizeof(Real) == 4 ? Real(1e-14) : Real(1e-60);
+
+  Span<const int> first;  ///< of each leaf, and the end
+  Span<Real> x, y, z;     ///< from the leaf's centre
+  Span<Real> charge;
+  Span<int> site;
+  /// 8 times the previous copy of the same site, or -8, plus the copy's own corner.
+  Span<int> chain;
+  /// The copy's charge times the potential and the field that it sees.
+  Span<double> energy, force_x, force_y, force_z;
+};
+
+}  // namespace periodize::kernels

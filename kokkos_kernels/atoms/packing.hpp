@@ -1,0 +1,42 @@
+// Fills and empties the messages between ranks.
+#pragma once
+
+#include "kokkos_kernels/atoms/binning.hpp"
+
+namespace periodize::kernels {
+
+/// For each leaf, `words` words with a bit for each peer that needs the atoms in it.
+struct Destinations {
+  CellTable leaves;
+  Span<const std::uint64_t> masks;
+  int words;
+};
+
+/// Sorts this rank's sites by the peers that need them.
+class SitePacker {
+ public:
+  explicit SitePacker(Device& device);
+
+  /// Afterwards, the sites for peer p are first()[p] to first()[p + 1] - 1 of the result.
+  /// Both arrays are on the host.
+  const Site* pack(const SiteArrays& sites, const Frame& frame, const Destinations& destinations,
+                   int peers);
+  const int* first() { return first_.host(); }
+
+  /// Adds what the peers found for the packed sites.
+  void add_answers(Span<const SiteField> answers, Span<SiteField> fields);
+
+ private:
+  Device& device_;
+  Buffer<int> cursors_, origins_;
+  Mirrored<int> first_;
+  Mirrored<Site> packed_;
+};
+
+/// Copies the listed rows of a table into a message, or back.
+template <class Real>
+void pack_rows(Span<const Real> table, int width, Span<const int> rows, Span<Real> message);
+template <class Real>
+void unpack_rows(Span<const Real> message, int width, Span<const int> rows, Span<Real> table);
+
+}  // namespace periodize::kernels

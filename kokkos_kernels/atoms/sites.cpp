@@ -1,0 +1,214 @@
+#include "kokkos_kernels/atoms/sites.hpp"
+
+#include "kokkos_kernels/device/launch.hpp"
+
+namespace periodize::kernels {
+namespace {
+
+PERIODIZE_INLINE bool is_finite(double value) {
+  return value - value == 0;  // NOLINT(misc-redundant-expression): false for NaN and infinity
+}
+
+struct Place : Summing<PlacementSums::count> {
+  static constexpr const char* label = "periodize::place";
+  /// Further out than this, rounding has taken half the digits of a position.
+  static constexpr double most_periods = 1e8;
+  AtomArrays atoms;
+  Frame frame;
+  LeafTable leaves;
+  Span<Site> sites;
+  Span<int> homes;
+
+  PERIODIZE_INLINE bool wrap(Point& place) const {
+    for (int a = 0; a < 3; ++a) {
+      const double period = frame.leaves[a];
+      if (place[a] >= 0 && place[a] < period) continue;
+      if (!(std::fabs(place[a]) < (period > 0 ? most_periods * period : open_range))) return false;
+      if (period == 0) continue;
+      place[a] -= period * std::floor(place[a] / period);
+      if (place[a] < 0 || place[a] >= period) place[a] = 0;
+    }
+    return true;
+  }
+
+  PERIODIZE_INLINE void operator()(int atom, double* sums) const {
+    const Point x = atoms.position(atom);
+    const double charge = atoms.charges[atom] * frame.per_charge;
+    homes[atom] = no_leaf;
+    if (!is_finite(x[0] + x[1] + x[2] + atoms.charges[atom])) {
+      sums[PlacementSums::not_finite] += 1;
+      return;
+    }
+    if (charge == 0 && !atoms.probes) return;
+    Point place = frame.to_grid *
+                  Point{x[0] - frame.origin[0], x[1] - frame.origin[1], x[2] - frame.origin[2]};
+    for (int a = 0; a < 3; ++a) place[a] += frame.shift[a];
+    if (!wrap(place)) {
+      sums[PlacementSums::too_far] += 1;
+      return;
+    }
+    sites[atom] = {place, charge, atoms.id(atom), Site::nobody};
+    sums[PlacementSums::charged] += charge != 0 ? 1 : 0;
+    sums[PlacementSums::charge] += charge;
+    sums[PlacementSums::squares] += charge * charge;
+
+    const Sharing sharing(place, frame.smooth);
+    for (int a = 0; a < 3; ++a) {
+      const double moment = charge * sharing.from_centre(0)[a];
+      sums[PlacementSums::dipole + a] += charge * place[a];
+      sums[PlacementSums::off_centre + a] += moment * moment;
+    }
+    sharing.for_each_corner([&](int corner) {
+      const int slot = leaves.cells.find(sharing.leaf(corner, frame.leaves));
+      if (slot == CellTable::absent || !leaves.announced[slot]) sums[PlacementSums::misses] += 1;
+      sums[PlacementSums::copies] += 1;
+      homes[atom] = corner == 0 ? slot : several_leaves;
+    });
+  }
+};
+
+struct Exclude : Summing<ExclusionSums::count> {
+  static constexpr const char* label = "periodize::exclusions";
+  AtomArrays atoms;
+  Frame frame;
+  Triple<Point> to_frame;
+  double surely_nearest;  ///< a squared distance under which no other image can be nearer
+  bool with_virial;
+  Span<Site> sites;
+  Span<SiteField> fields;
+
+  PERIODIZE_INLINE Point nearest_image(const Point& x, const Point& y) const {
+    const Point apart{x[0] - y[0], x[1] - y[1], x[2] - y[2]};
+    Point best = to_frame * apart;
+    if (dot(best, best) < surely_nearest) return best;
+    const Point start = frame.shortened(frame.to_grid * apart);
+    best = frame.leaf * start;
+    if (dot(best, best) < surely_nearest) return best;
+    for (int image = 0; image < 27; ++image) {
+      const Index step{image % 3 - 1, image / 3 % 3 - 1, image / 9 - 1};
+      Point moved;
+      for (int a = 0; a < 3; ++a) moved[a] = start[a] + step[a] * frame.leaves[a];
+      moved = frame.leaf * moved;
+      if (dot(moved, moved) < dot(best, best)) best = moved;
+    }
+    return best;
+  }
+
+  struct Term {
+    Point r;
+    double charge;
+  };
+
+  PERIODIZE_INLINE void add(const Term& term, double charge, SiteField& sum, double* sums) const {
+    if (term.charge == 0) return;
+    const double r2 = dot(term.r, term.r);
+    if (r2 < Frame::coincident * Frame::coincident) {
+      sums[ExclusionSums::coincident] += charge != 0 ? 1 : 0;
+      return;
+    }
+    const double inverse2 = 1 / r2;  // runs beside the root, not after it
+    const double strength = term.charge * inverse2 * inverse2 * std::sqrt(r2);
+    const Point field{strength * term.r[0], strength * term.r[1], strength * term.r[2]};
+    sum.potential += strength * r2;
+    for (int a = 0; a < 3; ++a) sum.field[a] += field[a];
+    if (!with_virial) return;
+    const double half = 0.5 * charge;
+    add_outer(sums + ExclusionSums::virial,
+              Point{half * field[0], half * field[1], half * field[2]}, term.r);
+  }
+
+  PERIODIZE_INLINE void operator()(int atom, double* sums) const {
+    const double charge = atoms.charges[atom] * frame.per_charge;
+    const int first = atoms.first_exclusion[atom];
+    const int last = atoms.first_exclusion[atom + 1];
+    SiteField sum{};
+    // P2P leaves out the tightest partner, so that it need not be subtracted.
+    double tightest = 0.25 * frame.close * frame.close;
+    Term kept{};
+    Term subtracted{};
+    sites[atom].skip = Site::nobody;
+    const bool sound = first >= 0 && first <= last && last <= atoms.partners.size;
+    sums[ExclusionSums::bad_partners] += sound ? 0 : 1;
+    for (int entry = first; sound && entry < last && (charge != 0 || atoms.probes); ++entry) {
+      const int partner = atoms.partners[entry];
+      if (partner < 0 || partner >= atoms.charges.size || partner == atom) {
+        sums[ExclusionSums::bad_partners] += 1;
+        continue;
+      }
+      const double other = atoms.charges[partner] * frame.per_charge;
+      if (other == 0) continue;
+      const Point r = nearest_image(atoms.position(atom), atoms.position(partner));
+      const double weight = atoms.weights[entry];
+      if (dot(r, r) < tightest) {
+        add(subtracted, charge, sum, sums);
+        tightest = dot(r, r);
+        kept = {r, weight * other};
+        subtracted = {r, (weight - 1) * other};
+        sites[atom].skip = atoms.id(partner);
+      } else {
+        add({r, (weight - 1) * other}, charge, sum, sums);
+      }
+    }
+    add(kept, charge, sum, sums);
+    fields[atom] = sum;
+    sums[ExclusionSums::energy] += 0.5 * charge * sum.potential;
+    sums[ExclusionSums::not_finite] += is_finite(sum.potential) ? 0 : 1;
+  }
+};
+
+struct Deliver {
+  static constexpr const char* label = "periodize::deliver";
+  AtomArrays atoms;
+  Span<const SiteField> fields;
+  Delivery out;
+
+  PERIODIZE_INLINE void operator()(int atom) const {
+    const double charge = atoms.charges[atom];
+    const bool active = fields.size > 0 && (charge != 0 || atoms.probes);
+    const Point field = active ? out.to_field * fields[atom].field : Point{};
+    if (out.potentials.size > 0) {
+      out.potentials[atom] =
+          active ? out.to_potential * (fields[atom].potential + out.potential_offset) : 0.0;
+    }
+    for (int a = 0; a < 3; ++a) {
+      const std::int64_t at = 3 * std::int64_t{atom} + a;
+      if (out.fields.size > 0) out.fields[at] = field[a];
+      if (out.forces.size > 0) {
+        out.forces[at] = (out.add_forces ? out.forces[at] : 0.0) + charge * field[a];
+      }
+    }
+  }
+};
+
+}  // namespace
+
+void place_sites(const AtomArrays& atoms, const Frame& frame, const LeafTable& leaves,
+                 Span<Site> sites, Span<int> homes, Span<double> sums) {
+  sum_each(atoms.count, Place{{}, atoms, frame, leaves, sites, homes}, sums);
+}
+
+void exclude_pairs(const AtomArrays& atoms, const Frame& frame, bool with_virial, Span<Site> sites,
+                   Span<SiteField> fields, Span<double> sums) {
+  // No period is shorter than the least diagonal entry of the cell's triangular matrix.
+  const Point heights{frame.leaf.xx, frame.leaf.yy, frame.leaf.zz};
+  double half_period = 1e100;
+  for (int a = 0; a < 3; ++a) {
+    if (frame.leaves[a] > 0) half_period = std::fmin(half_period, frame.leaves[a] * heights[a] / 2);
+  }
+  Triple<Point> to_frame{};
+  for (int b = 0; b < 3; ++b) {
+    const Point column =
+        frame.leaf * Point{frame.to_grid[0][b], frame.to_grid[1][b], frame.to_grid[2][b]};
+    for (int a = 0; a < 3; ++a) to_frame[a][b] = column[a];
+  }
+  sum_each(
+      atoms.count,
+      Exclude{{}, atoms, frame, to_frame, half_period * half_period, with_virial, sites, fields},
+      sums);
+}
+
+void deliver(const AtomArrays& atoms, Span<const SiteField> fields, const Delivery& delivery) {
+  for_each(atoms.count, Deliver{atoms, fields, delivery});
+}
+
+}  // namespace periodize::kernels

@@ -1,0 +1,82 @@
+// Between the caller's atoms and the solver's sites.
+#pragma once
+
+#include "kokkos_kernels/tree/cell_table.hpp"
+#include "kokkos_kernels/tree/frame.hpp"
+
+namespace periodize::kernels {
+
+/// The caller's arrays, as periodize::Atoms describes them.
+struct AtomArrays {
+  int count = 0;
+  bool probes = false;
+  Span<const double> positions;
+  Span<const double> charges;
+  Span<const std::int64_t> ids;
+  std::int64_t first_id = 0;  ///< without `ids`, atoms are numbered downwards from here
+  Span<const int> first_exclusion;
+  Span<const int> partners;
+  Span<const double> weights;
+
+  PERIODIZE_INLINE std::int64_t id(int atom) const {
+    return ids.size > 0 ? ids[atom] : first_id - atom;
+  }
+  PERIODIZE_INLINE Point position(int atom) const {
+    const double* x = positions.range(3 * std::int64_t{atom}, 3);
+    return {x[0], x[1], x[2]};
+  }
+};
+
+/// What is known of a site's leaves: the slot of its only one, or one of these.
+inline constexpr int several_leaves = CellTable::absent;  ///< or one that is not stored yet
+inline constexpr int no_leaf = -2;
+
+struct LeafTable {
+  CellTable cells;
+  /// For each slot, whether this rank has announced that its atoms may enter that leaf.
+  Span<const std::uint8_t> announced;
+};
+
+struct PlacementSums {
+  /// Along each axis, `dipole` is the sum of charge times place, and `off_centre` that of the
+  /// square of charge times distance from the leaf's centre.
+  enum {
+    charged,
+    charge,
+    squares,
+    copies,
+    misses,
+    not_finite,
+    too_far,
+    dipole,
+    off_centre = dipole + 3,
+    count = off_centre + 3
+  };
+};
+
+/// `misses` counts copies in leaves that are not announced.
+void place_sites(const AtomArrays& atoms, const Frame& frame, const LeafTable& leaves,
+                 Span<Site> sites, Span<int> homes, Span<double> sums);
+
+struct ExclusionSums {
+  enum { energy, virial, bad_partners = virial + 6, not_finite, coincident, count };
+};
+
+/// Sets Site::skip, and starts each site's field with the correction for its exclusions.
+void exclude_pairs(const AtomArrays& atoms, const Frame& frame, bool with_virial, Span<Site> sites,
+                   Span<SiteField> fields, Span<double> sums);
+
+/// Empty arrays are skipped.
+struct Delivery {
+  Triple<Point> to_field;  ///< turns and scales a field for the caller
+  double to_potential;
+  double potential_offset;  ///< in the solver's units
+  bool add_forces;
+  Span<double> forces;
+  Span<double> potentials;
+  Span<double> fields;
+};
+
+void deliver(const AtomArrays& atoms, Span<const SiteField> fields, const Delivery& delivery);
+
+}  // namespace periodize::kernels

@@ -1,0 +1,102 @@
+// The kernels for a CPU. The build compiles this file once for each instruction set, and defines
+// PERIODIZE_VARIANT, PERIODIZE_TARGET and PERIODIZE_VECTOR_BYTES for it.
+#include <initializer_list>
+
+#include "kokkos_kernels/cpu/lanes_p2p.hpp"
+#include "kokkos_kernels/cpu/lanes_translation.hpp"
+#include "kokkos_kernels/expansions/harmonics.hpp"
+
+namespace periodize::kernels {
+namespace {
+
+template <class Real>
+struct CopyPack {
+  Triple<Lanes<Real>> position;
+  Lanes<Real> charge;
+
+  CopyPack(const Copies<Real>& copies, int first, int count)
+      : position{load_first(copies.x.data + first, count), load_first(copies.y.data + first, count),
+                 load_first(copies.z.data + first, count)},
+        charge(load_first(copies.charge.data + first, count)) {}
+};
+
+template <class Real>
+void p2m(const LeafJob<Real>& job, int leaf) {
+  constexpr int width = lanes<Real>;
+  const int first = job.copies.first[leaf];
+  const int end = job.copies.first[leaf + 1];
+  job.expansions.occupied(leaf) = first < end ? 1 : 0;
+  if (first == end) return;
+
+  [[maybe_unused]] const FlushToZero flush;
+  const int order = job.expansions.order;
+  Lanes<Real> sums[highest_order * highest_order + width];
+  for (int t = 0; t < order * order + width; ++t) sums[t] = Lanes<Real>{};
+  for (int copy = first; copy < end; copy += width) {
+    const auto [x, charge] = CopyPack<Real>(job.copies, copy, end - copy);
+    add_monic_harmonics(job.recurrence.data, order, x[0], x[1], x[2], charge, &sums[0]);
+  }
+  Real* row = job.expansions.row(leaf);
+  for (int t = 0; t < order * order; t += width) store(row + t, sums_of_lanes(sums + t));
+  for (int t = 0; t < order * order; ++t) row[t] *= job.recurrence[t].norm;
+  job.expansions.occupied(leaf) = 1;
+}
+
+template <class Real>
+void l2p(const LeafJob<Real>& job, int leaf) {
+  using Pack = Lanes<Real>;
+  [[maybe_unused]] const FlushToZero flush;
+  const Copies<Real>& copies = job.copies;
+  const int end = copies.first[leaf + 1];
+  Pack virial[6] = {};
+  for (int copy = copies.first[leaf]; copy < end; copy += lanes<Real>) {
+    const auto [x, charge] = CopyPack<Real>(copies, copy, end - copy);
+    const auto sum = evaluate_expansion(job.recurrence.data, job.expansions.order,
+                                        job.expansions.row(leaf), x[0], x[1], x[2]);
+    const Triple<Pack> force{-charge * sum.dx, -charge * sum.dy, -charge * sum.dz};
+    add_outer(virial, force, x);
+    const int count = end - copy < lanes<Real> ? end - copy : lanes<Real>;
+    const auto add = [&](const Span<double>& sums, Pack pack) {
+      Real values[lanes<Real>];
+      store(values, pack);
+      add_scaled(values, 1.0, sums.range(copy, count), count);
+    };
+    add(copies.energy, charge * sum.value);
+    add(copies.force_x, force[0]);
+    add(copies.force_y, force[1]);
+    add(copies.force_z, force[2]);
+  }
+  for (int c = 0; job.virials.wanted() && c < 6; ++c) {
+    job.virials.row(leaf)[c] += sum_of_lanes(virial[c]);
+  }
+}
+
+template <class Real>
+void p2p(const PairJob<Real>& job, int leaf) {
+  [[maybe_unused]] const FlushToZero flush;
+  LeafPairs<Real>(job, leaf).sum();
+}
+
+template <class Real>
+void translate(const TranslationJob<Real>& job, int target) {
+  [[maybe_unused]] const FlushToZero flush;
+  const bool one_link_each = job.links.links.size + 1 == job.links.first.size;
+  if (job.kind == Translation::l2l && one_link_each && !job.virials.wanted()) {
+    if (target % lanes<Real> == 0) TargetLinks<Real>(job).sum_side_by_side(target);
+  } else if (!job.skips_target(target)) {
+    TargetLinks<Real>(job).sum(target);
+  }
+}
+
+}  // namespace
+
+template <class Real, Variant variant>
+LaneKernels<Real> lane_kernels() {
+  static_assert(vector_bytes(variant) == PERIODIZE_VECTOR_BYTES);
+  return {p2m<Real>, l2p<Real>, p2p<Real>, translate<Real>};
+}
+
+template LaneKernels<float> lane_kernels<float, Variant::PERIODIZE_VARIANT>();
+template LaneKernels<double> lane_kernels<double, Variant::PERIODIZE_VARIANT>();
+
+}  // namespace periodize::kernels

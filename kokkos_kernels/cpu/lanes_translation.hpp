@@ -1,0 +1,128 @@
+// Translations on a CPU: each lane takes one link.
+#pragma once
+
+#include "kokkos_kernels/expansions/translation.hpp"
+
+namespace periodize::kernels {
+inline namespace PERIODIZE_TARGET {
+
+template <class Real>
+class TargetLinks {
+ public:
+  explicit TargetLinks(const TranslationJob<Real>& job) : job_(job) {}
+
+  void sum(int target) {
+    const int terms = job_.targets.order * job_.targets.order;
+    for (int t = 0; t < terms + width; ++t) sums_[t] = Pack{};
+    for (int n = 1; job_.virials.wanted() && n <= job_.targets.order; ++n) {
+      for (int m = 0; m <= n; ++m) {
+        gradient_moments(job_.tables, job_.target_multipoles.row(target), n, m, moments_);
+      }
+    }
+
+    const Link* batch[width];
+    int count = 0;
+    bool any = false;
+    for (int k = job_.links.first[target]; k < job_.links.first[target + 1]; ++k) {
+      batch[count] = &job_.links.links[k];
+      count += job_.skips(*batch[count]) ? 0 : 1;
+      any = any || count > 0;
+      if (count < width) continue;
+      add_batch(batch, count);
+      count = 0;
+    }
+    if (count > 0) add_batch(batch, count);
+
+    Real* row = job_.targets.row(target);
+    for (int t = 0; t < terms; t += width) {
+      const Pack before = job_.kind == Translation::l2l ? load(row + t) : Pack{};
+      store(row + t, before + sums_of_lanes(sums_ + t));
+    }
+    if (job_.kind == Translation::m2m) job_.targets.occupied(target) = any ? 1 : 0;
+    for (int c = 0; job_.virials.wanted() && c < 6; ++c) {
+      job_.virials.row(target)[c] += finished_virial(job_, sum_of_lanes(virial_[c]));
+    }
+  }
+
+  /// For L2L in which each target has one link: the lanes take the targets from `first` on.
+  void sum_side_by_side(int first) {
+    const Link* batch[width];
+    Real* rows[width];
+    int count = 0;
+    for (int target = first; target < first + width && target + 1 < job_.links.first.size;
+         ++target) {
+      if (job_.skips_target(target)) continue;
+      batch[count] = &job_.links.links[target];
+      rows[count++] = job_.targets.row(target);
+    }
+    if (count == 0) return;
+    translate(batch, count);
+    const int terms = job_.targets.order * job_.targets.order;
+    for (int t = 0; t < terms; t += width) {
+      Pack square[width];
+      PERIODIZE_UNROLL
+      for (int i = 0; i < width; ++i) square[i] = t + i < terms ? work().terms[t + i] : Pack{};
+      transpose(square);
+      for (int lane = 0; lane < count; ++lane)
+        store(rows[lane] + t, load(rows[lane] + t) + square[lane]);
+    }
+  }
+
+ private:
+  using Pack = Lanes<Real>;
+  static constexpr int width = lanes<Real>;
+  static constexpr int most_terms = (highest_order + 1) * (highest_order + 1);
+
+  Workspace<Pack*> work() { return {workspace_, job_.tables.order}; }
+
+  /// Leaves the results in the workspace, and returns their order.
+  PERIODIZE_OUT_OF_LINE int translate(const Link** links, int count) {
+    for (int lane = count; lane < width; ++lane) links[lane] = links[0];
+    const Real* rows[width];
+    Real x[width], y[width], z[width], orders[width];
+    PERIODIZE_UNROLL
+    for (int lane = 0; lane < width; ++lane) {
+      const Link& link = *links[lane];
+      rows[lane] = job_.sources.row(link.source);
+      x[lane] = link.offset[0];
+      y[lane] = link.offset[1];
+      z[lane] = link.offset[2];
+      orders[lane] = link.order;
+    }
+    const Batch<Pack> batch{offset_in_space<Real>(job_.leaf, load(x), load(y), load(z)),
+                            load_first(orders, count), static_cast<int>(links[0]->order)};
+
+    const Workspace<Pack*> work = this->work();
+    prepare_batch(job_, batch, work);  // first, as its long chains can run beside what follows
+    for (int t = 0; t < batch.in_order * batch.in_order; t += width) {
+      Pack square[width];
+      PERIODIZE_UNROLL
+      for (int lane = 0; lane < width; ++lane) square[lane] = load(rows[lane] + t);
+      transpose(square);
+      PERIODIZE_UNROLL
+      for (int i = 0; i < width; ++i) work.terms[t + i] = square[i];
+    }
+    translate_batch(job_, batch, work);
+    if (job_.virials.wanted()) take_virial(job_, batch, moments_, work.terms, virial_);
+    return result_order(job_, batch.in_order) - job_.virials.wanted();
+  }
+
+  void add_batch(const Link** links, int count) {
+    const int order = translate(links, count);
+    const Pack* terms = work().terms;
+    const int odd = order % 2;  // a square is a multiple of four, or one more
+    if (odd == 1) sums_[0] += terms[0];
+    for (int t = odd; t < order * order; t += 4) {
+      for (int i = 0; i < 4; ++i) sums_[t + i] += terms[t + i];
+    }
+  }
+
+  const TranslationJob<Real>& job_;
+  Pack virial_[6] = {};
+  Pack sums_[most_terms + width];
+  Pack workspace_[workspace_size(highest_order + 1) + width];
+  Triple<Real> moments_[most_terms];
+};
+
+}  // namespace PERIODIZE_TARGET
+}  // namespace periodize::kernels

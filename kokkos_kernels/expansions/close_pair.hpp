@@ -1,0 +1,41 @@
+// The pairs that the fast loop of P2P leaves out.
+#pragma once
+
+#include "kokkos_kernels/expansions/jobs.hpp"
+
+namespace periodize::kernels {
+inline namespace PERIODIZE_TARGET {
+
+/// Adds the effect of one copy on another in double precision. A site does not act
+/// on itself, on a site that skips it, or on a probe in the same place.
+template <class Real>
+PERIODIZE_INLINE void add_close_pair(const PairJob<Real>& job, int target, int source,
+                                     double* virial) {
+  const Copies<Real>& copies = job.copies;
+  if (copies.site[target] == copies.site[source]) return;
+  const Site& to = job.sites[copies.site[target]];
+  const Site& from = job.sites[copies.site[source]];
+  if (to.skip == from.id || from.charge == 0) return;
+
+  const Frame& frame = job.frame;
+  const Point r =
+      frame.leaf * frame.shortened({to.place[0] - from.place[0], to.place[1] - from.place[1],
+                                    to.place[2] - from.place[2]});
+  const double r2 = dot(r, r);
+  if (r2 < Frame::coincident * Frame::coincident) {
+    if (to.charge != 0) job.coincidence[0] = 1;
+    return;
+  }
+  const double weight =
+      Sharing(from.place, frame.smooth).weight(copies.chain[source] & 7, frame.smooth).value;
+  const double energy = copies.charge[target] * from.charge * weight / sqrt(r2);
+  const Point force{energy / r2 * r[0], energy / r2 * r[1], energy / r2 * r[2]};
+  copies.energy[target] += energy;
+  copies.force_x[target] += force[0];
+  copies.force_y[target] += force[1];
+  copies.force_z[target] += force[2];
+  add_outer(virial, force, Point{0.5 * r[0], 0.5 * r[1], 0.5 * r[2]});
+}
+
+}  // namespace PERIODIZE_TARGET
+}  // namespace periodize::kernels

@@ -1,0 +1,124 @@
+// The four kernels that work on whole cells, as plain data that each variant of them takes.
+#pragma once
+
+#include "kokkos_kernels/atoms/copies.hpp"
+#include "kokkos_kernels/device/device.hpp"
+#include "kokkos_kernels/expansions/recurrence.hpp"
+#include "kokkos_kernels/tree/frame.hpp"
+#include "kokkos_kernels/tree/links.hpp"
+
+namespace periodize::kernels {
+
+/// Of any level, which may be above that of the leaves.
+inline constexpr int highest_order = 44;
+
+/// One expansion for each cell of a level. The last entry of a multipole's row is not 0 if the
+/// cell holds any copy, so that mark travels between ranks with the row.
+template <class Real>
+struct Expansions {
+  Span<Real> values;
+  int order = 0;
+
+  PERIODIZE_INLINE int width() const { return order * order / 16 * 16 + 16; }
+  PERIODIZE_INLINE Real* row(int cell) const {
+    return values.range(std::int64_t{cell} * width(), width());
+  }
+  PERIODIZE_INLINE Real& occupied(int cell) const { return row(cell)[width() - 1]; }
+};
+
+/// Six sums for each target, which are added up when all kernels are done. Empty if the virial is
+/// not wanted. Each kernel adds force times arm for the arms that it spans.
+struct Virials {
+  Span<double> values;
+
+  PERIODIZE_INLINE bool wanted() const { return values.size > 0; }
+  PERIODIZE_INLINE double* row(int target) const {
+    return values.range(6 * std::int64_t{target}, 6);
+  }
+};
+
+/// P2M and L2P.
+template <class Real>
+struct LeafJob {
+  Copies<Real> copies;
+  Span<const Recurrence<Real>> recurrence;
+  Expansions<Real> expansions;
+  Virials virials;
+};
+
+/// P2P.
+template <class Real>
+struct PairJob {
+  Copies<Real> copies;
+  Links near;
+  Span<const Site> sites;
+  Frame frame;
+  Virials virials;
+  /// Its first entry is set to 1 if two charges are in the same place.
+  Span<double> coincidence;
+};
+
+/// With Z(n, m) = Y(n, m) + i Y(n, -m), and Z' the same one degree lower:
+/// dZ/dz = same Z'(m), dZ/dx = lower Z'(m - 1) - upper Z'(m + 1), and dZ/dy = i (... + ...).
+template <class Real>
+struct GradientFactors {
+  Real same, lower, upper;
+};
+
+/// AVX2 cannot broadcast an operand within a multiplication. So for its floats, each entry of the
+/// swap matrices is stored as a whole vector.
+template <class Real>
+PERIODIZE_INLINE constexpr int swap_repeats(int vector_bytes) {
+  return sizeof(Real) == 4 && vector_bytes == 32 ? 8 : 1;
+}
+
+template <class Real>
+struct TranslationTables {
+  int order = 0;
+  /// The matrices that exchange x and z, by degree, in the order in which rotation.hpp reads them.
+  Span<const Real> swap;
+  /// Translations along z from degree k to degree n, at (m * order + k) * order + n.
+  Span<const Real> multipole_to_local;
+  Span<const Real> shift;  ///< symmetric in k and n
+  Span<const GradientFactors<Real>> gradient;
+};
+
+enum class Translation { m2m, m2l, l2l };
+
+/// Each target gathers from its links. M2M and M2L set the target, and L2L adds to it.
+template <class Real>
+struct TranslationJob {
+  Translation kind;
+  Links links;
+  TranslationTables<Real> tables;
+  Expansions<Real> sources;
+  Expansions<Real> targets;
+  Expansions<Real> target_multipoles;
+  Triangle leaf;
+  Real source_radius, target_radius;
+  Real weight;
+  Virials virials;
+  double virial_weight;
+
+  PERIODIZE_INLINE bool skips_target(int target) const {
+    return kind != Translation::m2m && target_multipoles.occupied(target) == 0;
+  }
+  PERIODIZE_INLINE bool skips(const Link& link) const {
+    return kind != Translation::l2l && sources.occupied(link.source) == 0;
+  }
+};
+
+/// The work for one cell on one CPU thread, with one atom or link in each vector lane.
+template <class Real>
+struct LaneKernels {
+  void (*p2m)(const LeafJob<Real>&, int leaf);
+  void (*l2p)(const LeafJob<Real>&, int leaf);
+  void (*p2p)(const PairJob<Real>&, int leaf);
+  void (*translate)(const TranslationJob<Real>&, int target);
+};
+
+/// Defined by lanes.cpp, which is compiled once for each variant.
+template <class Real, Variant variant>
+LaneKernels<Real> lane_kernels();
+
+}  // namespace periodize::kernels

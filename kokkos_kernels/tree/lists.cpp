@@ -1,0 +1,96 @@
+#include "kokkos_kernels/tree/lists.hpp"
+
+#include "kokkos_kernels/device/launch.hpp"
+
+namespace periodize::kernels {
+namespace {
+
+/// Counts the links of each target by order, or, given their places, writes them.
+struct ListLinks {
+  static constexpr const char* label = "periodize::lists";
+  ListRequest request;
+  int orders;
+  Span<int> cursors;
+  bool write;
+  Span<int> first;
+  Span<Link> links;
+
+  KOKKOS_INLINE_FUNCTION void add(int target, int source, const Point& offset, int order) const {
+    const int rank = orders > 1 ? orders - order : 0;
+    const int place = cursors[std::int64_t{target} * orders + rank]++;
+    if (!write) return;
+    Link link{{float(offset[0]), float(offset[1]), float(offset[2])}, 0, 0};
+    link.source = source;
+    link.order = order;
+    links[place] = link;
+  }
+
+  KOKKOS_INLINE_FUNCTION void list(int target) const {
+    const Level& level = request.level;
+    const Level& other = request.other;
+    const Index cell = cell_of(request.targets[target]);
+    const Box box = level.box(cell);
+    const auto add_if_present = [&](const Index& source, const Point& offset, int order) {
+      const int slot = request.sources.find(source);
+      if (slot != CellTable::absent) add(target, slot, offset, order);
+    };
+    switch (request.relation) {
+      case Relation::near:
+      case Relation::upper_near:
+        level.for_each_near(box, [&](const Index& source, const Box& there) {
+          const Point offset = offset_between(box, there);
+          if (request.relation == Relation::near || in_upper_half(offset)) {
+            add_if_present(level.wrap(source), offset, 0);
+          }
+        });
+        break;
+      case Relation::children:
+        other.for_each_in(box, {}, [&](const Index& child, const Box& there) {
+          add_if_present(other.wrap(child), offset_between(box, there), other.order);
+        });
+        break;
+      case Relation::parent:
+        for_each_place(level, other, cell, [&](const Box& place, const Box& parent) {
+          add_if_present(other.cell_at(parent.lower), offset_between(place, parent), other.order);
+        });
+        break;
+      case Relation::cousins:
+      case Relation::ring:
+        for_each_met(level, request.relation == Relation::ring ? nullptr : &other, cell,
+                     [&](const Box& place, const Index& source, const Box& there) {
+                       const int slot = request.sources.find(level.wrap(source));
+                       if (slot == CellTable::absent || level.near(place, there)) return;
+                       add(target, slot, offset_between(place, there),
+                           level.link_order(place, there));
+                     });
+    }
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(int target) const {
+    list(target);
+    if (write) first[target + 1] = cursors[(target + std::int64_t{1}) * orders - 1];
+  }
+};
+
+}  // namespace
+
+void LinkList::build(const ListRequest& request) {
+  const bool by_order = request.relation == Relation::cousins || request.relation == Relation::ring;
+  const int orders = by_order ? request.level.order : 1;
+  const int targets = static_cast<int>(request.targets.size);
+  const std::int64_t buckets = std::int64_t{targets} * orders;
+  Buffer<int> cursors(device_, "periodize::link_cursors");
+  Buffer<int> places(device_, "periodize::link_places");
+
+  ListLinks pass{request, orders, cursors.zeros(buckets), false, first_.zeros(targets + 1), {}};
+  for_each(targets, pass);
+  CountsToPlaces{pass.cursors, places.resize(buckets + 1)}.run();
+  int total = 0;
+  Device::copy_out(&total, places.span().data + buckets, sizeof total);
+  pass.write = true;
+  pass.links = links_.resize(total);
+  for_each(targets, pass);
+  Device::finish();
+}
+
+}  // namespace periodize::kernels
