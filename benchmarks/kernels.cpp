@@ -10,8 +10,8 @@
 
 #include "kokkos_kernels/cell_kernels.hpp"
 #include "kokkos_kernels/expansions/rotation.hpp"
-#include "src/solver/operator_tables.hpp"
 #include "src/solver/settings.hpp"
+#include "src/solver/step/operator_tables.hpp"
 
 namespace periodize::kernels {
 namespace {

@@ -2,27 +2,27 @@ add_library(periodize STATIC
   math/check_points.cpp
   math/fit.cpp
   math/harmonics.cpp
-  solver/announcement.cpp
-  solver/atom_virials.cpp
-  solver/calibration.cpp
-  solver/census.cpp
-  solver/decomposition.cpp
-  solver/directory.cpp
-  solver/engine.cpp
-  solver/exchange.cpp
-  solver/far_operator.cpp
-  solver/lattice.cpp
-  solver/lattice_sum.cpp
-  solver/levels.cpp
-  solver/models.cpp
-  solver/near_field.cpp
-  solver/operator_tables.cpp
-  solver/plan.cpp
-  solver/planner.cpp
+  solver/ranks/announcement.cpp
+  solver/step/atom_virials.cpp
+  solver/planning/calibration.cpp
+  solver/planning/census.cpp
+  solver/ranks/decomposition.cpp
+  solver/ranks/directory.cpp
+  solver/step/engine.cpp
+  solver/ranks/exchange.cpp
+  solver/far_field/far_operator.cpp
+  solver/common/lattice.cpp
+  solver/far_field/lattice_sum.cpp
+  solver/common/levels.cpp
+  solver/planning/models.cpp
+  solver/step/near_field.cpp
+  solver/step/operator_tables.cpp
+  solver/common/plan.cpp
+  solver/planning/planner.cpp
   solver/settings.cpp
   solver/solver.cpp
-  solver/staging.cpp
-  solver/tree.cpp)
+  solver/step/staging.cpp
+  solver/step/tree.cpp)
 add_library(periodize::periodize ALIAS periodize)
 target_compile_features(periodize PUBLIC cxx_std_17)
 target_include_directories(periodize
@@ -32,10 +32,10 @@ target_link_libraries(periodize PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen>)
 # Eigen stays on the host even where nvcc or hipcc compiles every file.
 target_compile_definitions(periodize PRIVATE EIGEN_NO_CUDA EIGEN_NO_HIP)
 if(PERIODIZE_MPI)
-  target_sources(periodize PRIVATE solver/communicator.cpp)
+  target_sources(periodize PRIVATE solver/common/communicator.cpp)
   target_link_libraries(periodize PRIVATE MPI::MPI_CXX)
 else()
-  target_sources(periodize PRIVATE solver/communicator_without_mpi.cpp)
+  target_sources(periodize PRIVATE solver/common/communicator_without_mpi.cpp)
 endif()
 add_subdirectory(${PROJECT_SOURCE_DIR}/kokkos_kernels ${PROJECT_BINARY_DIR}/kokkos_kernels)
 add_subdirectory(black_box)

@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <sstream>
 
-#include "src/solver/levels.hpp"
+#include "src/solver/common/levels.hpp"
 
 namespace periodize {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "kokkos_kernels/device/device.hpp"
 #include "periodize/solver.hpp"
-#include "src/solver/plan.hpp"
+#include "src/solver/common/plan.hpp"
 
 namespace periodize {
 

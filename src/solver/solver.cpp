@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
-#include "src/solver/atom_virials.hpp"
-#include "src/solver/calibration.hpp"
+#include "src/solver/planning/calibration.hpp"
 #include "src/solver/settings.hpp"
-#include "src/solver/staging.hpp"
+#include "src/solver/step/atom_virials.hpp"
+#include "src/solver/step/staging.hpp"
 
 namespace periodize {
 namespace {

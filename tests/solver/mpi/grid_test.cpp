@@ -1,8 +1,8 @@
 // The tree is right on any grid, not only on those that the planner picks for small systems.
 // A few atoms in many leaves make a lost or doubled link stand out far above the expansions' error.
-#include "src/solver/planner.hpp"
+#include "src/solver/planning/planner.hpp"
 #include "src/solver/settings.hpp"
-#include "src/solver/staging.hpp"
+#include "src/solver/step/staging.hpp"
 #include "tests/solver/mpi/ranks.hpp"
 
 namespace periodize::testing {

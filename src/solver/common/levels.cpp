@@ -1,0 +1,182 @@
+#include "src/solver/common/levels.hpp"
+
+#include <algorithm>
+
+#include "kokkos_kernels/expansions/jobs.hpp"
+
+namespace periodize {
+namespace {
+
+using kernels::Axis;
+using kernels::Box;
+using kernels::Index;
+using kernels::Level;
+using kernels::Separation;
+
+/// In diameters of the root.
+constexpr double smallest_ring = 2.5;
+constexpr double largest_ring = 4.5;
+/// The cost of the fit grows as the sixth power of this, so beyond it the ring grows instead.
+constexpr int highest_far_order = 20;
+
+/// The count 2^k or 3 * 2^k that is nearest to half of an odd one.
+int about_half(int count) {
+  int best = 2;
+  for (int power = 1; power < count; power *= 2) {
+    for (const int candidate : {2 * power, 3 * power}) {
+      if (std::abs(2 * candidate - count) < std::abs(2 * best - count)) best = candidate;
+    }
+  }
+  return best;
+}
+
+Axis coarser(const Axis& axis) {
+  if (axis.count <= 1) return {2 * axis.unit, 1, 1, axis.count};
+  if (axis.count <= 3) return {axis.lower(axis.count), 1, 1, 1};
+  if (axis.count % 2 == 1)
+    return {axis.unit, axis.count, about_half(axis.count), about_half(axis.count)};
+  if (axis.ticks == axis.cells) return {2 * axis.unit, 1, 1, axis.count / 2};
+  return {axis.unit, axis.ticks, axis.cells / 2, axis.count / 2};
+}
+
+/// A box as large as any cell of the level.
+Box widest_box(const Level& level) {
+  Box box{};
+  for (int a = 0; a < 3; ++a) {
+    const Axis& axis = level.axes[a];
+    box.upper[a] = axis.unit * ((axis.ticks + axis.cells - 1) / axis.cells);
+  }
+  return box;
+}
+
+double largest_radius(const Level& level) {
+  return std::sqrt(level.squared_radius(widest_box(level)));
+}
+
+/// `heights` are a leaf's, in the solver's unit.
+void set_reach(Level& level, const Eigen::Vector3d& heights) {
+  for (int a = 0; a < 3; ++a) {
+    const Axis& axis = level.axes[a];
+    const int narrowest = axis.unit * (axis.ticks / axis.cells);
+    const double radius = largest_radius(level) / heights[a];
+    const double gap =
+        std::max(radius / level.opening - 0.5 * narrowest,
+                 2 * radius * std::sqrt(Separation::crowding_weight / level.opening) - narrowest);
+    level.reach[a] = std::max(level.reach_below[a], axis.unit * static_cast<int>(gap / axis.unit));
+  }
+}
+
+Separation worst_separation(const Level& level) {
+  Index margin = widest_box(level).upper;
+  int samples = 1;
+  for (int a = 0; a < 3; ++a) {
+    margin[a] += level.reach[a] + 1;
+    samples = std::max(samples, std::min(level.axes[a].cells, 4));
+  }
+  Separation worst{};
+  for (int k = 0; k < samples; ++k) {
+    const Box box = level.box({16 + k, 16 + k, 16 + k});  // clear of the end of an open axis
+    level.for_each_in(box, margin, [&](const Index&, const Box& other) {
+      if (level.near(box, other)) return;
+      const Separation link = level.separation(box, other);
+      worst = {std::max(worst.ratio, link.ratio), std::max(worst.crowding, link.crowding)};
+    });
+  }
+  return worst;
+}
+
+/// The far field converges as the root's diameter over the ring's radius.
+void set_ring(Level& root, const Eigen::Vector3d& heights) {
+  const int order = std::min(root.order, far_order(root.log_error));
+  root.ring = 2 * largest_radius(root) *
+              std::clamp(std::exp(-root.log_error / order), smallest_ring, largest_ring);
+  for (int a = 0; a < 3; ++a) {
+    const int reach = std::max(root.reach[a] + 1, static_cast<int>(root.ring / heights[a]));
+    root.ring_reach[a] = root.axes[a].count > 0 ? reach : 0;
+  }
+}
+
+bool is_root(const Level& level, const Box& range) {
+  const auto& axes = level.axes;
+  return axes[0].count <= 1 && axes[1].count <= 1 && axes[2].count <= 1 && holds(level, range);
+}
+
+}  // namespace
+
+int far_order(double log_error) {
+  return std::clamp(1 + static_cast<int>(-log_error / std::log(smallest_ring)), 4,
+                    highest_far_order);
+}
+
+Stencil leaf_stencil(const Plan& plan) {
+  const Eigen::Matrix3d leaf = plan.leaf(plan.lattice) / plan.length_unit();
+  Level level{};
+  for (int a = 0; a < 3; ++a) level.axes[a] = {1, 1, 1, plan.leaves[a]};
+  level.metric = to_rows(leaf.transpose() * leaf);
+  level.opening = plan.opening;
+  set_reach(level, plan.leaf_heights() / plan.length_unit());
+  int near = 0;
+  level.for_each_near(level.box(central_cell(level)), [&](const Index&, const Box&) { ++near; });
+  return {level, near, worst_separation(level)};
+}
+
+double mean_width(const Axis& axis) {
+  return static_cast<double>(axis.unit) * axis.ticks / axis.cells;
+}
+
+kernels::Triple<Axis> coarser_axes(const Level& level) {
+  std::array<double, 3> widths{};
+  for (int a = 0; a < 3; ++a) widths[a] = mean_width(level.axes[a]) * std::sqrt(level.metric[a][a]);
+  const double shortest = *std::min_element(widths.begin(), widths.end());
+  kernels::Triple<Axis> axes = level.axes;
+  for (int a = 0; a < 3; ++a) {
+    if (widths[a] < 1.45 * shortest) axes[a] = coarser(axes[a]);
+  }
+  return axes;
+}
+
+double extra_orders(double doublings) {
+  return std::min(8.0, std::max(doublings, 2 * doublings - 1));
+}
+
+std::vector<Level> tree_levels(const Plan& plan, const Box& range) {
+  const Eigen::Vector3d heights = plan.leaf_heights() / plan.length_unit();
+  const Stencil stencil = leaf_stencil(plan);
+  std::vector<Level> levels{stencil.level};
+  levels[0].log_error = stencil.worst.log_error(plan.order);
+  levels[0].order = static_cast<int>(std::ceil(plan.order));
+  while (!is_root(levels.back(), range)) {
+    Level level = levels.back();
+    level.axes = coarser_axes(level);
+    level.reach_below = level.reach;
+    // Uneven cells have links right at the opening, and no order is enough for the most crowded.
+    if (plan.order > 13) level.opening = std::min(level.opening, 0.62);
+    set_reach(level, heights);
+    const double extra = extra_orders(std::log2(largest_radius(level)));
+    level.log_error = levels[0].log_error - std::log(2.0) * extra;
+    level.order = std::max(
+        level.order, worst_separation(level).order_for(level.log_error, kernels::highest_order));
+    levels.push_back(level);
+  }
+  set_ring(levels.back(), heights);
+  return levels;
+}
+
+bool holds(const Level& level, const Box& range) {
+  const Box cell = level.box(central_cell(level));
+  for (int a = 0; a < 3; ++a) {
+    const bool outside = range.lower[a] < cell.lower[a] || range.upper[a] > cell.upper[a];
+    if (level.axes[a].count == 0 && outside) return false;
+  }
+  return true;
+}
+
+Index central_cell(const Level& level) {
+  Index cell{};
+  for (int a = 0; a < 3; ++a) {
+    if (level.axes[a].count == 0) cell[a] = level.axes[a].cell_at(kernels::middle_leaf);
+  }
+  return cell;
+}
+
+}  // namespace periodize

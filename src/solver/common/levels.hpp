@@ -1,0 +1,41 @@
+// The shapes and orders of the tree's levels, from the leaves to the root.
+#pragma once
+
+#include <vector>
+
+#include "src/solver/common/plan.hpp"
+
+namespace periodize {
+
+/// The far field of a root that allows this error has the even degrees below the result.
+int far_order(double log_error);
+
+/// The leaves' level without its order, and what the cost and the error depend on.
+struct Stencil {
+  kernels::Level level;
+  int near_leaves;
+  kernels::Separation worst;  ///< of any link
+};
+
+Stencil leaf_stencil(const Plan& plan);
+
+/// The axes of the next level. Only the shorter ones grow, so cells tend towards cubes.
+kernels::Triple<kernels::Axis> coarser_axes(const kernels::Level& level);
+
+/// The mean width of a cell, in leaves.
+double mean_width(const kernels::Axis& axis);
+
+/// How many orders a level has on top of the leaves' if its cells are 2^doublings times as wide.
+/// Their errors matter more where charge does not cancel, and there are few of them.
+double extra_orders(double doublings);
+
+/// Along open axes the root holds the leaves of `range`. A wider range only adds levels.
+std::vector<kernels::Level> tree_levels(const Plan& plan, const kernels::Box& range);
+
+/// Whether one cell of the level holds the range along all open axes.
+bool holds(const kernels::Level& level, const kernels::Box& range);
+
+/// The cell that has the middle leaf along open axes, and index 0 along periodic ones.
+kernels::Index central_cell(const kernels::Level& level);
+
+}  // namespace periodize

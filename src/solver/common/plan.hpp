@@ -1,0 +1,48 @@
+// The parameters that define an energy surface. They do not depend on the ranks or the kernels.
+#pragma once
+
+#include "kokkos_kernels/tree/frame.hpp"
+#include "src/solver/common/lattice.hpp"
+
+namespace periodize {
+
+/// Lengths are the caller's.
+struct Plan {
+  Lattice lattice;        ///< when the plan was made
+  kernels::Index leaves;  ///< along each period; 0 along open axes
+  double open_side;       ///< of a leaf, along open axes
+  /// Along open axes, the point in the lattice's frame to which the grid is fixed.
+  Eigen::Vector3d anchor;
+  /// The place of the origin or the anchor in its leaf. It keeps crystal planes off the faces.
+  kernels::Point shift;
+  double opening;  ///< see kernels::Level
+  /// Of the nearest links between leaves. A fraction raises only the links that need it most.
+  double order;
+  double smooth;
+  double close;  ///< see kernels::Frame
+  bool mixed;
+  /// The change of shape up to which the far field follows without a new fit.
+  double strain_limit;
+  double charge_unit;
+
+  /// Columns: a leaf's edges in the frame of `now`.
+  Eigen::Matrix3d leaf(const Lattice& now) const;
+  /// The radius of a leaf.
+  double length_unit() const;
+  /// The distances between a leaf's opposite faces.
+  Eigen::Vector3d leaf_heights() const;
+  /// `strain` deforms the grid together with the atoms in it.
+  kernels::Frame frame(const Lattice& now, const Eigen::Matrix3d& strain) const;
+};
+
+Eigen::Matrix3d to_matrix(const kernels::Triangle& triangle);
+kernels::Triple<kernels::Point> to_rows(const Eigen::Matrix3d& matrix);
+
+/// The row and column of each entry of a virial or a strain.
+inline constexpr std::array<std::array<int, 2>, 6> tensor_entries{
+    {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}}};
+
+Eigen::Matrix3d symmetric(const double* entries);
+void write_entries(const Eigen::Matrix3d& matrix, double* entries);
+
+}  // namespace periodize

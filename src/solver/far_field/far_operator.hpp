@@ -1,0 +1,77 @@
+// Keeps the far field's coefficients on the device in step with the cell.
+//
+// A uniform scaling is exact. A change of shape is a Taylor series to second order about the cell
+// of the last fit, whose derivatives are computed when they are first needed.
+#pragma once
+
+#include "kokkos_kernels/device/buffer.hpp"
+#include "kokkos_kernels/expansions/far_field.hpp"
+#include "src/solver/common/context.hpp"
+#include "src/solver/common/plan.hpp"
+#include "src/solver/far_field/lattice_sum.hpp"
+
+namespace periodize {
+
+/// What the series' error depends on, in the kernels' units.
+struct CellCharge {
+  double count = 0;
+  double net = 0;
+  double squares = 0;
+  double dipole = 0;  ///< its length, about the cell's centre
+};
+
+class FarOperator {
+ public:
+  FarOperator(Context& context, const Plan& plan, const kernels::Level& root);
+
+  /// `leaf` has the current edges of a leaf. Strain derivatives are included if `with_slopes`.
+  /// A change of shape beyond `strain_limit` gets a new fit.
+  void follow(const Eigen::Matrix3d& leaf, bool with_slopes, double strain_limit);
+
+  /// The change of shape up to which the series keeps the forces and the virial accurate.
+  double tolerated_strain(const CellCharge& charge) const;
+
+  /// The job, without its expansions and virials.
+  template <class Real>
+  kernels::FarFieldJob<Real> job() const {
+    return {
+        order_, coefficients_.span(), norms_.span(), dipole_response_, {}, {}, spare_.span(), {},
+        1};
+  }
+
+  int order() const { return order_; }
+
+ private:
+  using Strain = Eigen::Matrix<double, 6, 1>;
+
+  void refit(const Eigen::Matrix3d& lattice);
+  Eigen::VectorXd strained(const Strain& strain) const;
+  void differentiate(bool twice);
+  void write_set(int set, double scale);
+
+  Context& context_;
+  Ring ring_;
+  int order_;
+  double radius_;
+  double strain_limit_;
+  double accuracy_;    ///< in the kernels' units
+  double images_ = 1;  ///< of the cell, in the root
+  Eigen::Vector3d root_leaves_;
+
+  std::optional<LatticeSum> sum_;
+  Eigen::Matrix3d fitted_lattice_;
+  Eigen::VectorXd value_;
+  Eigen::MatrixXd slopes_;      ///< a column for each strain
+  Eigen::MatrixXd curvatures_;  ///< a column for each pair of strains
+
+  std::optional<Eigen::Matrix3d> current_lattice_;
+  bool current_has_slopes_ = false;
+  double current_strain_ = 0.0;
+  double dipole_response_ = 0.0;
+  Eigen::VectorXd real_set_;
+  kernels::Mirrored<kernels::Complex> coefficients_;
+  kernels::Mirrored<double> norms_;
+  kernels::Buffer<kernels::Complex> spare_;
+};
+
+}  // namespace periodize

@@ -1,0 +1,173 @@
+#include "src/solver/planning/census.hpp"
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <cstring>
+#include <numeric>
+
+#include "src/solver/common/faults.hpp"
+
+namespace periodize {
+namespace {
+
+using Eigen::Vector3d;
+
+constexpr double sample_size = 64;
+constexpr double farthest = 1e6;  ///< in spacings
+
+// The cubes' sides, over the span, are the numbers with two bits of mantissa from 2^-24 to 4.
+constexpr int cubes = 4 * 26;
+constexpr int first_cube = 4 * (1023 - 24);
+
+std::uint64_t bits_of(double value) {
+  std::uint64_t bits = 0;
+  std::memcpy(&bits, &value, sizeof bits);
+  return bits;
+}
+
+/// The first cube that is larger than this side.
+int cube_around(double side) {
+  return std::clamp(static_cast<int>(bits_of(side) >> 50) + 1 - first_cube, 0, cubes - 1);
+}
+
+double side_of(int cube) {
+  return std::ldexp(1 + 0.25 * (cube % 4), cube / 4 - 24);
+}
+
+/// A number in [0, 1) that looks random and depends only on the position.
+double lot_of(const double* position) {
+  std::uint64_t hash = 1;
+  for (int a = 0; a < 3; ++a) {
+    hash = (hash ^ bits_of(position[a])) * 0x9E3779B97F4A7C15U;
+    hash = (hash ^ hash >> 32) * 0xD6E8FEB86659FD93U;
+    hash ^= hash >> 32;
+  }
+  return std::ldexp(static_cast<double>(hash >> 11), -53);
+}
+
+/// Drops the last digits, which depend on the order of a sum.
+double coarsely(double value) {
+  int exponent = 0;
+  const double mantissa = std::frexp(value, &exponent);
+  return std::ldexp(std::round(std::ldexp(mantissa, 12)), exponent - 12);
+}
+
+}  // namespace
+
+Census::Census(const Lattice& lattice, const HostAtoms& atoms, Communicator& ranks)
+    : periods_(lattice.periods), widths_(lattice.edges.colwise().norm()) {
+  const double squareness = lattice.edges.determinant() / widths_.prod();
+  for (int a = 0; a < periods_; ++a) widths_[a] *= std::pow(squareness, 1.0 / periods_);
+  const Eigen::Matrix3d to_fractions = lattice.edges.inverse() * lattice.axes;
+  std::vector<Vector3d> points;
+  std::vector<double> lots;
+  Faults faults;
+  std::array<double, 3> sums{};
+  Eigen::Matrix<double, 3, 2> bounds = Eigen::Matrix<double, 3, 2>::Constant(-1e300);
+  for (int atom = 0; atom < atoms.count; ++atom) {
+    const double* position = atoms.positions + 3 * std::int64_t{atom};
+    const double charge = atoms.charges[atom];
+    faults[Fault::not_finite] += Vector3d(position).allFinite() && std::isfinite(charge) ? 0 : 1;
+    if (charge == 0 && !atoms.probes) continue;
+    Vector3d point = to_fractions * Vector3d(position);
+    for (int a = 0; a < 3; ++a) {
+      faults[Fault::too_far] += std::abs(point[a]) < 1e100 ? 0 : 1;
+      if (a < periods_) point[a] = (point[a] - std::floor(point[a])) * widths_[a];
+    }
+    bounds.col(0) = bounds.col(0).cwiseMax(-point);
+    bounds.col(1) = bounds.col(1).cwiseMax(point);
+    points.push_back(point);
+    lots.push_back(lot_of(position));
+    sums = {sums[0] + 1, sums[1] + (charge != 0 ? 1 : 0), sums[2] + charge * charge};
+  }
+  ranks.sum(faults.counts.data(), faults.counts.size());
+  faults.throw_first();
+  ranks.sum(sums.data(), sums.size());
+  ranks.maximum(bounds.data(), bounds.size());
+  sites = sums[0];
+  charged = sums[2] > 0 ? sums[1] : 0;
+  if (charged == 0) return;
+  if (!std::isfinite(sums[2])) fail(Fault::overflow);
+  rms_charge = coarsely(std::sqrt(sums[2] / charged));
+  low = -bounds.col(0);
+  high = bounds.col(1);
+  for (int a = 0; a < 3; ++a) {
+    if (a < periods_) low[a] = high[a] = 0;
+    span_ = std::max(span_, a < periods_ ? widths_[a] : high[a] - low[a]);
+  }
+  if (span_ == 0) span_ = 1;
+
+  std::vector<double> samples;
+  for (double share = sample_size / sites; samples.empty(); share *= 2) {
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      if (lots[i] < share) samples.insert(samples.end(), points[i].data(), points[i].data() + 3);
+    }
+    samples = ranks.gather(samples);
+  }
+  for (int a = 0; a < 3; ++a) {
+    std::vector<double> along;
+    for (std::size_t k = a; k < samples.size(); k += 3) along.push_back(samples[k]);
+    std::sort(along.begin(), along.end());
+    median[a] = along[along.size() / 2] / (a < periods_ ? widths_[a] : 1);
+  }
+  median = lattice.edges * median;
+  count_neighbours(points, samples, ranks);
+  find_spacing();
+  if ((high - low).maxCoeff() > farthest * spacing) fail(Fault::too_far);
+}
+
+void Census::count_neighbours(const std::vector<Vector3d>& points,
+                              const std::vector<double>& samples, Communicator& ranks) {
+  Vector3d periods = Vector3d::Constant(1e300);
+  for (int a = 0; a < periods_; ++a) periods[a] = widths_[a];
+  counts_.assign(samples.size() / 3 * cubes, 0.0);
+  const double to_side = 2 / span_;
+  for (std::size_t sample = 0; sample < samples.size() / 3; ++sample) {
+    double* counts = &counts_[sample * cubes];
+    const Vector3d centre(&samples[3 * sample]);
+    for (const Vector3d& point : points) {
+      const Vector3d apart = (point - centre).cwiseAbs();
+      counts[cube_around(to_side * apart.cwiseMin(periods - apart).maxCoeff())] += 1;
+    }
+    std::partial_sum(counts, counts + cubes, counts);
+  }
+  ranks.sum(counts_.data(), counts_.size());
+}
+
+double Census::count_within(std::size_t sample, double side) const {
+  // Interpolates between the means of two cubes on each side, as
+  // the count of a single cube jumps in a crystal.
+  const int middle = std::clamp(cube_around(side / span_), 2, cubes - 2);
+  const double* counts = &counts_[sample * cubes];
+  const double below = std::sqrt(counts[middle - 2] * counts[middle - 1]);
+  const double above = std::sqrt(counts[middle] * counts[middle + 1]);
+  const double from = std::sqrt(side_of(middle - 2) * side_of(middle - 1));
+  const double to = std::sqrt(side_of(middle) * side_of(middle + 1));
+  const double along = std::clamp(std::log(side / span_ / from) / std::log(to / from), 0.0, 1.0);
+  double count = below * std::pow(above / below, along);
+  for (int a = 0; a < periods_; ++a) count *= std::max(1.0, side / widths_[a]);
+  return count;
+}
+
+std::vector<double> Census::counts_within(double side) const {
+  std::vector<double> counts(counts_.size() / cubes);
+  for (std::size_t sample = 0; sample < counts.size(); ++sample) {
+    counts[sample] = count_within(sample, side);
+  }
+  // Sorted, so that sums over them do not depend on the order of the atoms.
+  std::sort(counts.begin(), counts.end());
+  return counts;
+}
+
+void Census::find_spacing() {
+  const double enough = periods_ > 0 ? 32 : std::min(32.0, 0.5 * sites + 0.5);
+  double side = span_ * side_of(0);
+  for (;; side *= 1.25) {
+    const std::vector<double> counts = counts_within(side);
+    const double median = counts[counts.size() / 2];
+    spacing = side / std::cbrt(median);
+    if (median >= enough && (median < sites || side > span_ || periods_ > 0)) break;
+  }
+}
+
+}  // namespace periodize

@@ -1,0 +1,106 @@
+#include "src/solver/planning/models.hpp"
+
+#include <Eigen/LU>
+#include <algorithm>
+#include <numeric>
+
+namespace periodize {
+namespace {
+
+double mean(const std::vector<double>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+/// Of a cube of the same volume.
+double leaf_side(const Plan& plan) {
+  return std::cbrt(plan.leaf(plan.lattice).determinant());
+}
+
+/// One link at its full order.
+double link_cost(double order) {
+  return 10 + order * order * (0.9 + 0.08 * order);
+}
+
+/// How the sites fill the cells of one level.
+struct Filling {
+  double cells = 0;       ///< for each site
+  double neighbours = 0;  ///< the same, times the share of the cells around them that have sites
+
+  Filling(const Census& census, double side) {
+    const std::vector<double> inside = census.counts_within(side);
+    const std::vector<double> around = census.counts_within(6 * side);
+    for (std::size_t i = 0; i < inside.size(); ++i) {
+      // A cluster that is small beside a cell still straddles its faces.
+      const double width = std::cbrt(around[i] / inside[i]);
+      const double share = std::min(1.0, std::pow((width + 1) / 6, 3));
+      cells += 1 / inside[i] / static_cast<double>(inside.size());
+      neighbours += share / inside[i] / static_cast<double>(inside.size());
+    }
+  }
+};
+
+double cells_in_leaves(const kernels::Triple<kernels::Axis>& axes) {
+  return mean_width(axes[0]) * mean_width(axes[1]) * mean_width(axes[2]);
+}
+
+}  // namespace
+
+ErrorModel::ErrorModel(const Census& census, const Plan& plan, const Stencil& stencil)
+    : worst_(stencil.worst) {
+  // A random sum over the charges that a leaf has links with, as if they filled space. A droplet or
+  // a layer has fewer, but its error varies severalfold with its place in the grid.
+  const double side = leaf_side(plan);
+  const double charges = mean(census.counts_within(side)) * census.charged / census.sites;
+  scale_ = 0.36 * worst_.ratio * std::pow(census.rms_charge / side, 2) * std::sqrt(charges);
+}
+
+double ErrorModel::error(double order) const {
+  return scale_ * std::exp(worst_.log_error(order));
+}
+
+bool fills_space(const Census& census, const Plan& plan) {
+  const double side = leaf_side(plan);
+  return mean(census.counts_within(5 * side)) > 0.5 * 125 * mean(census.counts_within(side));
+}
+
+double mixed_noise(const Census& census) {
+  return 3e-6 * std::pow(census.rms_charge / census.spacing, 2);
+}
+
+Cost::Cost(const Census& census, const Plan& plan, const Stencil& stencil) {
+  const double side = leaf_side(plan);
+  const double near = stencil.near_leaves;
+  pairs = (plan.mixed ? 0.35 : 1.0) * mean(census.counts_within(side * std::cbrt(near)));
+
+  expansions = 0.5 * plan.order * plan.order;
+  const double extent = (census.high - census.low).maxCoeff();
+  for (kernels::Level level = stencil.level;;) {
+    const auto above = coarser_axes(level);
+    const double volume = cells_in_leaves(level.axes);
+    const double order = plan.order + extra_orders(std::log2(volume) / 3);
+    double links = near * (cells_in_leaves(above) / volume - 1);
+    bool root = side * std::cbrt(volume) > extent;
+    for (int a = 0; a < 3; ++a) {
+      const kernels::Axis& axis = level.axes[a];
+      if (axis.count == 1) links *= mean_width(above[a]) / mean_width(axis);
+      if (axis.ticks != axis.cells || above[a].ticks != above[a].cells) links *= 1.04;
+      root = root && axis.count <= 1;
+    }
+    // Links beyond the first few are longer, and so of lower order.
+    const double full_links = 2.0 * std::pow(root ? 7 * near : links, 0.75);
+    const Filling filling(census, side * std::cbrt(volume));
+    const double gathering = volume == 1 ? 40 * near : 0;
+    expansions += link_cost(order) * (full_links * filling.neighbours + 5 * filling.cells) +
+                  gathering * filling.neighbours;
+    if (root) {
+      // The fit and its derivatives, spread over a thousand steps.
+      const int far = far_order(stencil.worst.log_error(order));
+      if (plan.lattice.periods > 1) expansions += 3e-3 * std::pow(far, 6) / census.sites;
+      break;
+    }
+    level.axes = above;
+  }
+  if (!plan.mixed) expansions *= 2;
+}
+
+}  // namespace periodize

@@ -1,0 +1,35 @@
+// Estimates of a plan's error and cost. Their constants were fitted to liquid water.
+#pragma once
+
+#include "src/solver/common/levels.hpp"
+#include "src/solver/planning/census.hpp"
+
+namespace periodize {
+
+/// The RMS force error of a grid at any order.
+class ErrorModel {
+ public:
+  ErrorModel(const Census& census, const Plan& plan, const Stencil& stencil);
+  double error(double order) const;
+
+ private:
+  double scale_;
+  kernels::Separation worst_;
+};
+
+/// Whether the sites fill most of the space in which a leaf has its links.
+bool fills_space(const Census& census, const Plan& plan);
+
+/// The RMS force error that rounding causes in mixed precision.
+double mixed_noise(const Census& census);
+
+/// Nanoseconds for each site on one core. P2P is apart because it only grows with the leaves.
+struct Cost {
+  double pairs;
+  double expansions;
+
+  Cost(const Census& census, const Plan& plan, const Stencil& stencil);
+  double total() const { return pairs + expansions; }
+};
+
+}  // namespace periodize

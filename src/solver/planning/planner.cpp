@@ -1,0 +1,161 @@
+#include "src/solver/planning/planner.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace periodize {
+namespace {
+
+/// Cubic leaves have 27 near leaves at the first two, and then 81, 117 and 251.
+constexpr std::array openings{0.68, 0.6, 0.45, 0.36, 0.27};
+/// Wider bands would let the copies of a close pair lie in leaves that are not adjacent.
+constexpr double widest_smoothing = 0.25;
+
+/// The nearest count whose odd factor is under `limit`. Only a level that small splits unevenly.
+int leaves_along(double period, double side, int limit) {
+  int power = 1;
+  while (period / side > limit * power) power *= 2;
+  return power * std::max(1, static_cast<int>(std::lround(period / side / power)));
+}
+
+}  // namespace
+
+Plan Planner::with_side(double side) const {
+  Plan plan{};
+  plan.lattice = lattice_;
+  plan.open_side = side;
+  plan.anchor = (census_.low + census_.high) / 2;
+  plan.shift = {0.23, 0.27, 0.31};
+  double longest = 0.0;
+  for (int a = 0; a < 3; ++a) {
+    if (a < lattice_.periods) {
+      plan.leaves[a] = leaves_along(lattice_.edges.col(a).norm(), side, odd_limit_);
+      longest = std::max(longest, lattice_.edges.col(a).norm());
+    } else {
+      // The fewest layers of leaves that hold the atoms, nearly centred on them.
+      const auto layers = std::lround(std::ceil((census_.high[a] - census_.low[a]) / side + 0.15));
+      plan.shift[a] = layers % 2 == 1 ? 0.54 : 0.04;
+    }
+  }
+  const double height = plan.leaf_heights().minCoeff();
+  // The slope of the weights turns rounding, which grows with the leaf, into a force.
+  plan.smooth =
+      options_.smooth.value_or(std::clamp(0.1 * census_.spacing, 0.035 * height, 0.1 * height));
+  plan.close = std::clamp(0.25 * census_.spacing, 1e-3 * height, 0.2 * height);
+  plan.charge_unit = census_.rms_charge;
+  // The far field's error is about the cube of the strain times the field of the cell's charge.
+  const double field =
+      0.5 * census_.charged * std::pow(census_.rms_charge / std::max(longest, side), 2);
+  plan.strain_limit = std::clamp(std::cbrt(options_.accuracy / field), 1e-4, 0.04);
+  return plan;
+}
+
+std::vector<double> Planner::sides() const {
+  const double extent = (census_.high - census_.low).maxCoeff();
+  double longest = std::max(extent, census_.spacing);
+  double shortest_period = std::numeric_limits<double>::infinity();
+  for (int a = 0; a < lattice_.periods; ++a) {
+    longest = std::max(longest, lattice_.edges.col(a).norm());
+    shortest_period = std::min(shortest_period, lattice_.edges.col(a).norm());
+  }
+  const double for_smoothing = options_.smooth.value_or(0.0) / widest_smoothing;
+  const double one_leaf =
+      lattice_.periods > 0 ? shortest_period : std::max(3 * longest, for_smoothing);
+  const double smallest = longest / 5e5;  // the range of a cell's index
+  if (options_.near == Near::direct) return {std::max(one_leaf, smallest)};
+
+  double largest = lattice_.periods > 0 ? std::min(3 * shortest_period, longest) : one_leaf;
+  if (options_.near == Near::fmm) largest = std::min(largest, longest / 4);
+  largest = std::max({largest, 1.5 * for_smoothing, smallest});
+  constexpr double step = 1.04;
+  std::vector<double> sides{largest};
+  while (sides.back() / step > std::max(1.5 * census_.spacing, smallest))
+    sides.push_back(sides.back() / step);
+  std::reverse(sides.begin(), sides.end());
+  return sides;
+}
+
+void Planner::set_order(Plan& plan, const ErrorModel& model, double demand) const {
+  // Quarters, so that rounding in a measured error rarely changes the plan.
+  plan.order = options_.order.value_or(3);
+  while (!options_.order && plan.order < max_order && model.error(plan.order) > demand)
+    plan.order += 0.25;
+}
+
+Plan Planner::cheapest(double demand, bool mixed) const {
+  std::optional<Plan> best;
+  double least = std::numeric_limits<double>::infinity();
+  kernels::Index previous{};
+  for (const double side : sides()) {
+    Plan plan = with_side(side);
+    const bool repeated = std::equal(previous.values, previous.values + 3, plan.leaves.values);
+    previous = plan.leaves;
+    if (lattice_.periods == 3 && repeated) continue;
+    if (plan.smooth > widest_smoothing * plan.leaf_heights().minCoeff()) continue;
+    plan.mixed = mixed;
+    for (const double opening : openings) {
+      plan.opening = opening;
+      const Stencil stencil = leaf_stencil(plan);
+      const ErrorModel model(census_, plan, stencil);
+      set_order(plan, model, demand);
+      const Cost cost(census_, plan, stencil);
+      // Where the order is fixed or the highest is not enough, accuracy counts beside speed.
+      const double excess = model.error(plan.order) / demand;
+      double penalty = excess > 1 ? 100 * excess : 1;
+      if (options_.order)
+        penalty = std::pow(std::max(1.0, stencil.worst.crowding / 0.76), plan.order);
+      if (cost.total() * penalty < least) {
+        least = cost.total() * penalty;
+        best = plan;
+      }
+      if (cost.pairs > 2 * least && opening == openings[0]) return *best;
+      if (cost.pairs > least || (options_.order && opening != openings[0])) break;
+    }
+  }
+  if (!best) {
+    throw Error(
+        "The smooth width is over a quarter of the cell's thickness: make it smaller, or "
+        "leave it automatic");
+  }
+  return *best;
+}
+
+Plan Planner::reordered(Plan plan, double demand) const {
+  set_order(plan, ErrorModel(census_, plan, leaf_stencil(plan)), demand);
+  return plan;
+}
+
+Plan Planner::reference(double demand) const {
+  Options exact;
+  exact.accuracy = demand;
+  exact.smooth = 0.0;
+  Planner planner(census_, lattice_, exact);
+  // The reference sets the peak of memory, and even levels have the fewest and lowest links.
+  planner.odd_limit_ = 4;
+  Plan plan = planner.cheapest(demand, false);
+  for (int a = 0; a < 3; ++a) plan.shift[a] += 0.12;
+  return plan;
+}
+
+std::optional<Plan> Planner::cornered(Plan plan) const {
+  if (fills_space(census_, plan)) return std::nullopt;
+  const kernels::Frame frame = plan.frame(lattice_, Eigen::Matrix3d::Zero());
+  const Eigen::Vector3d from_origin =
+      lattice_.axes.transpose() * census_.median - Eigen::Vector3d(frame.origin.values);
+  const kernels::Point place =
+      frame.to_grid * kernels::Point{from_origin[0], from_origin[1], from_origin[2]};
+  // Along a period, index 0 has a corner on every level.
+  for (int a = 0; a < 3; ++a)
+    plan.shift[a] = (plan.leaves[a] > 0 ? 0 : std::ceil(place[a])) - place[a];
+  return plan;
+}
+
+double Planner::estimated_error(const Plan& plan) const {
+  return ErrorModel(census_, plan, leaf_stencil(plan)).error(plan.order);
+}
+
+double Planner::estimated_cost(const Plan& plan) const {
+  return Cost(census_, plan, leaf_stencil(plan)).total();
+}
+
+}  // namespace periodize

@@ -1,0 +1,40 @@
+// Chooses the cheapest plan whose estimated error meets a demand.
+#pragma once
+
+#include "periodize/solver.hpp"
+#include "src/solver/planning/models.hpp"
+
+namespace periodize {
+
+class Planner {
+ public:
+  /// The arguments must outlive the planner.
+  Planner(const Census& census, const Lattice& lattice, const Options& options)
+      : census_(census), lattice_(lattice), options_(options) {}
+
+  /// Honours the options. Throws if their smoothing width does not fit the cell.
+  Plan cheapest(double demand, bool mixed) const;
+  /// The same grid at the order that meets another demand.
+  Plan reordered(Plan plan, double demand) const;
+  /// A plan to measure others against: double precision, hard cells and a grid of its own.
+  Plan reference(double demand) const;
+
+  /// The error of a layer or a cluster depends on its place in the grid. For those, this gives the
+  /// same plan with the corner of a leaf in their midst, which is about the worst place.
+  std::optional<Plan> cornered(Plan plan) const;
+
+  double estimated_error(const Plan& plan) const;
+  double estimated_cost(const Plan& plan) const;
+
+ private:
+  Plan with_side(double side) const;
+  std::vector<double> sides() const;
+  void set_order(Plan& plan, const ErrorModel& model, double demand) const;
+
+  const Census& census_;
+  const Lattice& lattice_;
+  const Options& options_;
+  int odd_limit_ = 16;  ///< on the odd factor of the leaves along a period
+};
+
+}  // namespace periodize

@@ -1,0 +1,250 @@
+#include "src/solver/step/engine.hpp"
+
+#include <Eigen/LU>
+#include <algorithm>
+
+#include "src/solver/common/levels.hpp"
+#include "src/solver/ranks/announcement.hpp"
+#include "src/solver/step/tree.hpp"
+
+namespace periodize {
+namespace {
+
+using Eigen::Matrix3d;
+using kernels::CollectionSums;
+using kernels::ExclusionSums;
+using kernels::PlacementSums;
+
+/// Where the kernels of `sum` leave their sums.
+struct Tally {
+  enum {
+    exclusions = 0,
+    collection = exclusions + ExclusionSums::count,
+    virial = collection + CollectionSums::count,
+    coincidence = virial + 6,
+    count
+  };
+};
+
+template <class Real>
+class EngineIn final : public Engine {
+ public:
+  EngineIn(Context& context, const Plan& plan)
+      : context_(context),
+        plan_(plan),
+        no_leaves_(context.device, "periodize::no_leaves"),
+        announced_(context.device, "periodize::announced"),
+        sites_(context.device, "periodize::sites"),
+        homes_(context.device, "periodize::homes"),
+        fields_(context.device, "periodize::fields"),
+        sums_(context.device, "periodize::sums"),
+        bins_(context.device) {
+    no_leaves_.assign(kernels::table_entries({}));
+    sums_.resize(Tally::count);
+  }
+
+  const Plan& plan() const override { return plan_; }
+  int levels() const override { return static_cast<int>(shapes_.size()); }
+
+  Placement place(const Lattice& lattice, const Input& input) override {
+    const auto timed = context_.watch.time(Phase::bin);
+    lattice_ = lattice;
+    atoms_ = input.atoms;
+    frame_ = plan_.frame(lattice, Matrix3d::Zero());
+    place_sites();
+
+    std::array<double, PlacementSums::count + fault_messages.size() + 1> sums{};
+    sums.back() = input.wants_atom_virials ? 1 : 0;
+    std::copy_n(sums_.download(), PlacementSums::count, sums.begin());
+    own_copies_ = static_cast<std::int64_t>(sums[PlacementSums::copies]);
+    Faults faults = input.faults;
+    faults[Fault::not_finite] += sums[PlacementSums::not_finite];
+    std::copy(faults.counts.begin(), faults.counts.end(), sums.begin() + PlacementSums::count);
+    reduce(sums);
+    std::copy_n(sums.begin() + PlacementSums::count, faults.counts.size(), faults.counts.begin());
+    faults.throw_first();
+
+    charge_ = cell_charge(sums.data());
+    const Placement placement{
+        sums[PlacementSums::charged],
+        sums[PlacementSums::squares] * plan_.charge_unit * plan_.charge_unit,
+        sums[PlacementSums::too_far] > 0, sums.back() > 0,
+        Eigen::Array3d(&sums[PlacementSums::off_centre]) / std::max(charge_.squares, 1e-300)};
+    if (sums[PlacementSums::misses] > 0 && placement.charged > 0 && !placement.out_of_range) {
+      rebuild();
+      place_sites();
+    }
+    return placement;
+  }
+
+  Totals sum(const Output& output, bool virial, const Matrix3d& strain) override {
+    const auto timed = context_.watch.time(Phase::collect);
+    const kernels::Frame frame = plan_.frame(lattice_, strain);
+    if (far_) {
+      const auto timed_far = context_.watch.time(Phase::far);
+      // Differences between strains need one and the same fit.
+      const double limit = strain.isZero(0) ? far_->tolerated_strain(charge_) : HUGE_VAL;
+      far_->follow(to_matrix(frame.leaf), virial, limit);
+    }
+    const double background =
+        background_strength(lattice_.periods, to_matrix(frame.leaf) * cell_in_leaves());
+    run_kernels(frame, background, virial);
+
+    std::array<double, Tally::count> sums{};
+    std::copy_n(sums_.download(), sums.size(), sums.begin());
+    reduce(sums);
+    Faults faults;
+    faults[Fault::bad_exclusion] = sums[Tally::exclusions + ExclusionSums::bad_partners];
+    faults[Fault::not_finite] = sums[Tally::exclusions + ExclusionSums::not_finite];
+    faults[Fault::same_place] =
+        sums[Tally::exclusions + ExclusionSums::coincident] + sums[Tally::coincidence];
+    faults.throw_first();
+
+    // The background's potential is its strength times the sum of q |x - y|^2, over all images in
+    // the root. The kernels have added the parts that depend on x.
+    const Matrix3d spread = charge_.net * image_variance(to_matrix(frame.leaf));
+    const Matrix3d moments = symmetric(&sums[Tally::collection + CollectionSums::moments]);
+    const double offset = background * (moments + 2 * spread).trace();
+    const double energy = sums[Tally::exclusions + ExclusionSums::energy] +
+                          sums[Tally::collection + CollectionSums::energy] +
+                          0.5 * charge_.net * offset;
+    if (!std::isfinite(energy)) fail(Fault::overflow);
+    const Matrix3d charged = background * charge_.net * (moments + spread);
+    const Matrix3d tensor = symmetric(&sums[Tally::virial]) +
+                            symmetric(&sums[Tally::exclusions + ExclusionSums::virial]) +
+                            charged.trace() * Matrix3d::Identity() - 2 * charged;
+
+    const double length = plan_.length_unit();
+    const double to_potential = output.scale * plan_.charge_unit / length;
+    kernels::deliver(atoms_, fields_.span(),
+                     {to_rows(to_potential / length * lattice_.axes.transpose()), to_potential,
+                      offset, output.add_forces, output.forces, output.potentials, output.fields});
+    const double to_energy = to_potential * plan_.charge_unit;
+    Totals totals{to_energy * energy, {}, charge_.net * plan_.charge_unit};
+    if (virial) {
+      write_entries(to_energy * lattice_.axes.transpose() * tensor * lattice_.axes,
+                    totals.virial.data());
+    }
+    return totals;
+  }
+
+ private:
+  void place_sites() {
+    const kernels::CellTable leaves =
+        tree_ ? tree_->leaves() : kernels::CellTable{no_leaves_.span()};
+    kernels::place_sites(atoms_, frame_, {leaves, announced_.span()}, sites_.resize(atoms_.count),
+                         homes_.resize(atoms_.count), sums_.span());
+  }
+
+  CellCharge cell_charge(const double* sums) const {
+    const double net = sums[PlacementSums::charge];
+    const Eigen::Vector3d dipole =
+        Eigen::Vector3d(sums + PlacementSums::dipole) - net / 2 * cell_in_leaves().diagonal();
+    return {sums[PlacementSums::charged], net, sums[PlacementSums::squares],
+            (to_matrix(frame_.leaf) * dipole).norm()};
+  }
+
+  template <std::size_t Count>
+  void reduce(std::array<double, Count>& sums) {
+    const auto timed = context_.watch.time(Phase::mpi);
+    context_.ranks.finish_sending();
+    context_.ranks.sum(sums.data(), Count);
+  }
+
+  void run_kernels(const kernels::Frame& frame, double background, bool virial) {
+    const kernels::Span<double> sums = sums_.span();
+    kernels::Device::zero(sums.data, sums.size * sizeof(double));
+    sites_.resize(atoms_.count);
+    const int started = atoms_.first_exclusion.size > 0 ? atoms_.count : 0;
+    if (started > 0) {
+      const auto timed = context_.watch.time(Phase::exclusions);
+      kernels::exclude_pairs(atoms_, frame, virial, sites_.span(), fields_.resize(started),
+                             sums.part(Tally::exclusions, ExclusionSums::count));
+    }
+    exchange_->share(sites_, homes_.span(), frame, tree_->leaves());
+    const kernels::SiteArrays sites{sites_.span(), homes_.span()};
+    {
+      const auto timed = context_.watch.time(Phase::bin);
+      bins_.sort(sites, frame, tree_->leaves(), kept_leaves_, own_copies_);
+    }
+    tree_->sum({bins_.copies(), {}, sites.sites, frame, {}, sums.part(Tally::coincidence, 1)},
+               sums.part(Tally::virial, virial ? 6 : 0));
+    bins_.collect(sites, frame, {background != 0, background * charge_.net, tree_->owned_leaves()},
+                  started, fields_.resize(sites.sites.size, started),
+                  sums.part(Tally::collection, CollectionSums::count));
+    exchange_->answer(fields_.span());
+  }
+
+  void rebuild() {
+    const auto timed = context_.watch.time(Phase::lists);
+    const Announcement announcement(sites_.span(), homes_.span(), frame_, context_.ranks);
+    exchange_.reset();
+    tree_.reset();
+    if (shapes_.empty() || !holds(shapes_.back(), announcement.range)) {
+      shapes_ = tree_levels(plan_, announcement.range_with_room());
+      tables_.emplace(context_.device, shapes_.back().order);
+      if (plan_.lattice.periods > 0) far_.emplace(context_, plan_, shapes_.back());
+    }
+    owners_.follow(announcement.sample, frame_, context_.ranks);
+    const Directory directory(shapes_, announcement.leaves, context_.device.shaped_for_gpu(),
+                              owners_, context_.ranks);
+    double crowded = directory.levels[0].keys.size() > kernels::most_cells ? 1 : 0;
+    context_.ranks.maximum(&crowded, 1);
+    if (crowded > 0) fail(Fault::too_many_atoms);
+    announced_.assign(directory.is_announced);
+    kept_leaves_ = directory.kept_leaves;
+    tree_.emplace(context_, shapes_, directory, *tables_, far_ ? &*far_ : nullptr);
+    exchange_.emplace(context_, directory);
+  }
+
+  Matrix3d cell_in_leaves() const {
+    return Eigen::Vector3d(plan_.leaves[0], plan_.leaves[1], plan_.leaves[2]).asDiagonal();
+  }
+
+  /// Of the images that the root joins, about their mean.
+  Matrix3d image_variance(const Matrix3d& leaf) const {
+    Matrix3d variance = Matrix3d::Zero();
+    for (int a = 0; a < lattice_.periods; ++a) {
+      const double joined = std::pow(shapes_.back().axes[a].unit, 2) - std::pow(plan_.leaves[a], 2);
+      variance += joined / 12 * leaf.col(a) * leaf.col(a).transpose();
+    }
+    return variance;
+  }
+
+  Context& context_;
+  const Plan plan_;
+
+  // These last as long as the root holds the atoms.
+  std::vector<kernels::Level> shapes_;
+  std::optional<OperatorTables<Real>> tables_;
+  std::optional<FarOperator> far_;
+
+  // These last as long as the atoms stay in the announced leaves.
+  Decomposition owners_;
+  kernels::Buffer<kernels::CellTable::Entry> no_leaves_;
+  kernels::Buffer<std::uint8_t> announced_;
+  int kept_leaves_ = 0;
+  std::optional<Tree<Real>> tree_;
+  std::optional<SiteExchange> exchange_;
+
+  // These are of one step.
+  Lattice lattice_;
+  kernels::AtomArrays atoms_;
+  kernels::Frame frame_{};
+  std::int64_t own_copies_ = 0;
+  CellCharge charge_;
+  kernels::Buffer<kernels::Site> sites_;
+  kernels::Buffer<int> homes_;
+  kernels::Buffer<kernels::SiteField> fields_;
+  kernels::Mirrored<double> sums_;
+  kernels::Bins<Real> bins_;
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> Engine::make(Context& context, const Plan& plan) {
+  if (plan.mixed) return std::make_unique<EngineIn<float>>(context, plan);
+  return std::make_unique<EngineIn<double>>(context, plan);
+}
+
+}  // namespace periodize

@@ -1,0 +1,101 @@
+#include "src/solver/step/operator_tables.hpp"
+
+#include <mutex>
+
+#include "kokkos_kernels/expansions/rotation.hpp"
+#include "src/math/check_points.hpp"
+#include "src/math/harmonics.hpp"
+
+namespace periodize {
+namespace {
+
+using kernels::term;
+
+/// The harmonics of one degree are orthogonal on the sphere, so a quadrature gives the matrix.
+void append_swap_matrix(int n, std::vector<double>& entries) {
+  const std::vector<double> weights = gauss_legendre(n + 1).weights;
+  const std::vector<Eigen::Vector3d> points = gauss_grid(n + 1);
+  const int size = 2 * n + 1;
+  std::vector<double> sums(kernels::first_swap_entry(n + 1) - kernels::first_swap_entry(n));
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const Eigen::VectorXd plain = harmonics(n + 1, points[i]);
+    const Eigen::VectorXd swapped = harmonics(n + 1, points[i].reverse());
+    auto sum = sums.begin();
+    for (int b = 0; b < 4; ++b) {
+      const kernels::SwapBlock block(n, b);
+      for (int k = block.first_in; k <= n; k += 2) {
+        const double in = 0.5 * weights[i / size] * plain[term(n, block.sign * k)];
+        for (int m = block.first_out; m <= n; m += 2)
+          *sum++ += in * swapped[term(n, block.sign * m)];
+      }
+    }
+  }
+  entries.insert(entries.end(), sums.begin(), sums.end());
+}
+
+/// Each degree is computed once in a process.
+std::vector<double> swap_entries(int order) {
+  static std::mutex mutex;
+  static std::vector<double> entries;
+  static int degrees = 0;
+  const std::lock_guard<std::mutex> lock(mutex);
+  for (; degrees < order; ++degrees) append_swap_matrix(degrees, entries);
+  return {entries.begin(), entries.begin() + kernels::first_swap_entry(order)};
+}
+
+template <class Real>
+std::vector<kernels::GradientFactors<Real>> gradient_factors(int order) {
+  std::vector<kernels::GradientFactors<Real>> factors(order * order);
+  for (int n = 1; n < order; ++n) {
+    for (int m = 0; m <= n; ++m) {
+      // Terms with m = 0 lack the factor sqrt(2) of the others, and count for m and -m.
+      const double lower = m == 0 ? 0 : (m == 1 ? 0.5 : 0.25) * (n + m) * (n + m - 1);
+      const double upper = (m == 0 ? 0.5 : 0.25) * (n - m) * (n - m - 1);
+      factors[term(n, m)] = {Real(std::sqrt((n - m) * (n + m))), Real(std::sqrt(lower)),
+                             Real(std::sqrt(upper))};
+    }
+  }
+  return factors;
+}
+
+}  // namespace
+
+template <class Real>
+OperatorTables<Real>::OperatorTables(kernels::Device& device, int order)
+    : order_(order + 1),
+      recurrence_(device, "periodize::recurrence"),
+      swap_(device, "periodize::swap_table"),
+      multipole_to_local_(device, "periodize::m2l_table"),
+      shift_(device, "periodize::shift_table"),
+      gradient_(device, "periodize::gradient_table") {
+  recurrence_.assign(kernels::recurrence_table<Real>(order_));
+  gradient_.assign(gradient_factors<Real>(order_));
+  const int repeats = kernels::swap_repeats<Real>(kernels::vector_bytes(device.variant()));
+  std::vector<Real> swap;
+  for (const double entry : swap_entries(order_)) swap.insert(swap.end(), repeats, Real(entry));
+  swap_.assign(swap);
+
+  std::vector<long double> factorial{1};
+  for (int k = 1; k < 2 * order_; ++k) factorial.push_back(k * factorial.back());
+  const auto norm = [&](int n, int m) { return std::sqrt(factorial[n + m] * factorial[n - m]); };
+  std::vector<Real> to_local(order_ * order_ * order_);
+  std::vector<Real> shift(to_local.size());
+  for (int m = 0; m < order_; ++m) {
+    for (int k = m; k < order_; ++k) {
+      for (int n = m; n < order_; ++n) {
+        const int at = (m * order_ + k) * order_ + n;
+        const long double sign = (k + m) % 2 == 0 ? 1 : -1;
+        to_local[at] = Real(sign * factorial[n + k] / (norm(n, m) * norm(k, m)));
+        shift[at] =
+            Real(norm(std::max(n, k), m) / (norm(std::min(n, k), m) * factorial[std::abs(n - k)]));
+      }
+    }
+  }
+  multipole_to_local_.assign(to_local);
+  shift_.assign(shift);
+}
+
+template class OperatorTables<float>;
+template class OperatorTables<double>;
+
+}  // namespace periodize
