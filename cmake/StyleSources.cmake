@@ -2,5 +2,5 @@
 
 get_filename_component(style_dir ${CMAKE_CURRENT_LIST_DIR}/../lammps_package ABSOLUTE)
 file(GLOB periodize_kokkos_style_sources CONFIGURE_DEPENDS ${style_dir}/*_kokkos.cpp)
-file(GLOB periodize_style_sources CONFIGURE_DEPENDS ${style_dir}/*.cpp)
-list(FILTER periodize_style_sources EXCLUDE REGEX "/plugin[^/]*$|_kokkos\\.cpp$")
+file(GLOB_RECURSE periodize_style_sources CONFIGURE_DEPENDS ${style_dir}/*.cpp)
+list(FILTER periodize_style_sources EXCLUDE REGEX "/plugin/[^/]*$|_kokkos\\.cpp$")

@@ -7,14 +7,14 @@
 
 #include "atom.h"
 #include "comm.h"
+#include "common/hooks.h"
+#include "common/text.h"
 #include "domain.h"
 #include "error.h"
 #include "force.h"
 #include "neighbor.h"
-#include "periodize_hooks.h"
-#include "periodize_log.h"
-#include "periodize_state.h"
-#include "periodize_text.h"
+#include "style/log.h"
+#include "style/state.h"
 #include "update.h"
 
 namespace LAMMPS_NS {

@@ -5,7 +5,7 @@ add_test(NAME install.plugin_loads COMMAND ${PROJECT_BINARY_DIR}/lmp ${madelung}
 
 # Builds the loader alone, as if for `release`, and expects LAMMPS to go on without the style.
 function(add_refusal_test name release reason)
-  add_library(${name} MODULE ${PROJECT_SOURCE_DIR}/lammps_package/plugin.cpp)
+  add_library(${name} MODULE ${PROJECT_SOURCE_DIR}/lammps_package/plugin/plugin.cpp)
   target_compile_definitions(${name} PRIVATE
     PERIODIZE_LAMMPS_RELEASE="${release}" PERIODIZE_VERSION="0")
   target_link_libraries(${name} PRIVATE LAMMPS::headers ${CMAKE_DL_LIBS})

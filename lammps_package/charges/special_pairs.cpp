@@ -1,4 +1,4 @@
-#include "periodize_special.h"
+#include "charges/special_pairs.h"
 
 #include <algorithm>
 #include <array>
@@ -7,12 +7,12 @@
 
 #include "atom.h"
 #include "comm.h"
+#include "common/atom_map.h"
+#include "common/text.h"
 #include "domain.h"
 #include "error.h"
 #include "force.h"
-#include "periodize_atom_map.h"
-#include "periodize_pair_link.h"
-#include "periodize_text.h"
+#include "pair/pair_link.h"
 #include "update.h"
 
 namespace LAMMPS_NS::Periodize_NS {

@@ -1,13 +1,13 @@
-#include "periodize_hooks.h"
+#include "common/hooks.h"
 
 #include <algorithm>
 #include <utility>
 
+#include "common/text.h"
 #include "compute.h"
 #include "fix.h"
 #include "lammps.h"
 #include "modify.h"
-#include "periodize_text.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "periodize_neighbor_bins.h"
+#include "neighbor/neighbor_bins.h"
 #include "pointers.h"
 
 namespace LAMMPS_NS::Periodize_NS {

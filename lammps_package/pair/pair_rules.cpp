@@ -1,7 +1,7 @@
-#include "periodize_pair_rules.h"
+#include "pair/pair_rules.h"
 
+#include "common/text.h"
 #include "pair.h"
-#include "periodize_text.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {

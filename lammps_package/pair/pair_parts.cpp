@@ -1,6 +1,6 @@
 // LAMMPS does not install pair_hybrid.h, and that class keeps its sub-styles protected. Its restart
 // record, whose format must stay fixed, tells all that is needed about them.
-#include "periodize_pair_parts.h"
+#include "pair/pair_parts.h"
 
 #include <algorithm>
 #include <cstdio>
@@ -8,11 +8,11 @@
 #include <cstring>
 #include <memory>
 
+#include "common/text.h"
 #include "error.h"
 #include "force.h"
 #include "lammps.h"
 #include "pair.h"
-#include "periodize_text.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {

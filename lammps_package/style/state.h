@@ -6,13 +6,13 @@
 #include <set>
 #include <string>
 
+#include "charges/special_pairs.h"
+#include "charges/tip4p_sites.h"
 #include "kspace_periodize.h"
+#include "pair/pair_link.h"
+#include "pair/respa_levels.h"
 #include "periodize/solver.hpp"
-#include "periodize_arguments.h"
-#include "periodize_pair_link.h"
-#include "periodize_respa.h"
-#include "periodize_special.h"
-#include "periodize_tip4p.h"
+#include "style/arguments.h"
 
 namespace LAMMPS_NS {
 

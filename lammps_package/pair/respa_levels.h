@@ -1,5 +1,5 @@
-#ifndef LMP_PERIODIZE_RESPA_H
-#define LMP_PERIODIZE_RESPA_H
+#ifndef LMP_PERIODIZE_RESPA_LEVELS_H
+#define LMP_PERIODIZE_RESPA_LEVELS_H
 
 #include <optional>
 

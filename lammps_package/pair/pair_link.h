@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
-#include "periodize_neighbor_cutoffs.h"
-#include "periodize_neighbor_search.h"
-#include "periodize_pair_parts.h"
-#include "periodize_pair_rules.h"
+#include "neighbor/neighbor_cutoffs.h"
+#include "neighbor/neighbor_search.h"
+#include "pair/pair_parts.h"
+#include "pair/pair_rules.h"
 #include "pointers.h"
 
 namespace LAMMPS_NS::Periodize_NS {

@@ -1,18 +1,18 @@
-#include "periodize_neighbor_cutoffs.h"
+#include "neighbor/neighbor_cutoffs.h"
 
 #include <algorithm>
 #include <vector>
 
 #include "atom.h"
 #include "comm.h"
+#include "common/hooks.h"
+#include "common/text.h"
 #include "compute.h"
 #include "fix.h"
 #include "force.h"
 #include "modify.h"
 #include "neighbor.h"
 #include "pair.h"
-#include "periodize_hooks.h"
-#include "periodize_text.h"
 #include "update.h"
 
 namespace LAMMPS_NS::Periodize_NS {

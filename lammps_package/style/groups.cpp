@@ -4,7 +4,7 @@
 
 #include "atom.h"
 #include "modify.h"
-#include "periodize_state.h"
+#include "style/state.h"
 
 namespace LAMMPS_NS {
 

@@ -1,5 +1,5 @@
-#ifndef LMP_PERIODIZE_TIP4P_H
-#define LMP_PERIODIZE_TIP4P_H
+#ifndef LMP_PERIODIZE_TIP4P_SITES_H
+#define LMP_PERIODIZE_TIP4P_SITES_H
 
 #include <vector>
 

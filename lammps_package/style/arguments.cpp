@@ -1,11 +1,11 @@
-#include "periodize_arguments.h"
+#include "style/arguments.h"
 
 #include <cmath>
 #include <string>
 
+#include "common/text.h"
 #include "error.h"
 #include "lammps.h"
-#include "periodize_text.h"
 #include "utils.h"
 
 namespace LAMMPS_NS::Periodize_NS {

@@ -1,4 +1,4 @@
-#include "periodize_tip4p.h"
+#include "charges/tip4p_sites.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,14 +7,14 @@
 #include "atom.h"
 #include "bond.h"
 #include "comm.h"
+#include "common/atom_map.h"
+#include "common/text.h"
 #include "domain.h"
 #include "error.h"
 #include "force.h"
 #include "neighbor.h"
 #include "pair.h"
-#include "periodize_atom_map.h"
-#include "periodize_pair_link.h"
-#include "periodize_text.h"
+#include "pair/pair_link.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {

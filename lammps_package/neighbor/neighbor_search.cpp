@@ -1,18 +1,18 @@
-#include "periodize_neighbor_search.h"
+#include "neighbor/neighbor_search.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "atom.h"
 #include "comm.h"
+#include "common/atom_map.h"
 #include "domain.h"
 #include "force.h"
 #include "modify.h"
 #include "neigh_list.h"
 #include "neighbor.h"
 #include "pair.h"
-#include "periodize_atom_map.h"
-#include "periodize_pair_parts.h"
+#include "pair/pair_parts.h"
 #include "timer.h"
 #include "update.h"
 

@@ -1,4 +1,4 @@
-#include "periodize_neighbor_bins.h"
+#include "neighbor/neighbor_bins.h"
 
 #include <algorithm>
 #include <cmath>

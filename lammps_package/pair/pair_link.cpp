@@ -1,17 +1,17 @@
-#include "periodize_pair_link.h"
+#include "pair/pair_link.h"
 
 #include <algorithm>
 
 #include "atom.h"
+#include "charges/special_pairs.h"
+#include "common/hooks.h"
+#include "common/text.h"
 #include "error.h"
 #include "force.h"
 #include "group.h"
 #include "neigh_list.h"
 #include "neighbor.h"
 #include "pair.h"
-#include "periodize_hooks.h"
-#include "periodize_special.h"
-#include "periodize_text.h"
 #include "update.h"
 
 namespace LAMMPS_NS::Periodize_NS {

@@ -4,6 +4,8 @@
 
 #include "atom.h"
 #include "comm.h"
+#include "common/hooks.h"
+#include "common/text.h"
 #include "compute.h"
 #include "domain.h"
 #include "error.h"
@@ -11,10 +13,8 @@
 #include "force.h"
 #include "modify.h"
 #include "pair.h"
-#include "periodize_hooks.h"
-#include "periodize_log.h"
-#include "periodize_state.h"
-#include "periodize_text.h"
+#include "style/log.h"
+#include "style/state.h"
 #include "update.h"
 
 namespace LAMMPS_NS {

@@ -1,5 +1,5 @@
-#ifndef LMP_PERIODIZE_SPECIAL_H
-#define LMP_PERIODIZE_SPECIAL_H
+#ifndef LMP_PERIODIZE_SPECIAL_PAIRS_H
+#define LMP_PERIODIZE_SPECIAL_PAIRS_H
 
 #include <cstdint>
 #include <set>

@@ -1,11 +1,11 @@
-#include "periodize_log.h"
+#include "style/log.h"
 
 #include <algorithm>
 #include <string>
 
 #include "comm.h"
+#include "common/text.h"
 #include "lammps.h"
-#include "periodize_text.h"
 #include "utils.h"
 
 // LAMMPS of 4 Jul 2026 installs citeme.h without a header that it includes.
