@@ -1,6 +1,7 @@
 # Only these files see Kokkos, so only they need a GPU's compiler or the standard that Kokkos asks.
-add_library(periodize_kernels OBJECT
-  atoms/binning.cpp cell_kernels.cpp device/device.cpp expansions/far_field.cpp tree/lists.cpp atoms/packing.cpp atoms/sites.cpp gpu/teams.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/cpu/lanes_[^/]*$")
+add_library(periodize_kernels OBJECT ${sources})
 target_include_directories(periodize_kernels PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(periodize_kernels PRIVATE Kokkos::kokkos)
 target_sources(periodize PRIVATE $<TARGET_OBJECTS:periodize_kernels>)

@@ -1,6 +1,7 @@
 #include "kokkos_kernels/cell_kernels.hpp"
 
 #include "kokkos_kernels/device/launch.hpp"
+#include "kokkos_kernels/gpu/teams.hpp"
 
 namespace periodize::kernels {
 namespace {

@@ -17,15 +17,6 @@ struct CellKernels {
   void p2p(const PairJob<Real>& job, Span<const int> leaves) const;
 };
 
-/// The same, with a team of threads for each cell.
-template <class Real>
-struct TeamKernels {
-  static void p2m(const LeafJob<Real>& job, int cells);
-  static void l2p(const LeafJob<Real>& job, int cells);
-  static void translate(const TranslationJob<Real>& job, int cells);
-  static void p2p(const PairJob<Real>& job, Span<const int> leaves);
-};
-
 /// Adds up the rows into six sums.
 void sum_virials(const Virials& virials, Span<double> sums);
 

@@ -1,28 +1,6 @@
-add_library(periodize STATIC
-  math/check_points.cpp
-  math/fit.cpp
-  math/harmonics.cpp
-  solver/ranks/announcement.cpp
-  solver/step/atom_virials.cpp
-  solver/planning/calibration.cpp
-  solver/planning/census.cpp
-  solver/ranks/decomposition.cpp
-  solver/ranks/directory.cpp
-  solver/step/engine.cpp
-  solver/ranks/exchange.cpp
-  solver/far_field/far_operator.cpp
-  solver/common/lattice.cpp
-  solver/far_field/lattice_sum.cpp
-  solver/common/levels.cpp
-  solver/planning/models.cpp
-  solver/step/near_field.cpp
-  solver/step/operator_tables.cpp
-  solver/common/plan.cpp
-  solver/planning/planner.cpp
-  solver/settings.cpp
-  solver/solver.cpp
-  solver/step/staging.cpp
-  solver/step/tree.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS math/*.cpp solver/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/communicator[^/]*$")
+add_library(periodize STATIC ${sources})
 add_library(periodize::periodize ALIAS periodize)
 target_compile_features(periodize PUBLIC cxx_std_17)
 target_include_directories(periodize

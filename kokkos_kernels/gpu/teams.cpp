@@ -2,11 +2,11 @@
 // Whatever is too large for registers lies in the team's scratch memory.
 #include <algorithm>
 
-#include "kokkos_kernels/cell_kernels.hpp"
 #include "kokkos_kernels/device/launch.hpp"
 #include "kokkos_kernels/expansions/close_pair.hpp"
 #include "kokkos_kernels/expansions/harmonics.hpp"
 #include "kokkos_kernels/expansions/translation.hpp"
+#include "kokkos_kernels/gpu/teams.hpp"
 
 namespace periodize::kernels {
 namespace {

@@ -17,18 +17,8 @@ function(periodize_set_test_threads test threads)
   set_tests_properties(${test} PROPERTIES PROCESSORS ${threads} LABELS solver)
 endfunction()
 
-periodize_add_test_program(periodize_solver_tests
-  ../support/ewald_test.cpp
-  accuracy_test.cpp
-  allocation_test.cpp
-  bad_input_test.cpp
-  exclusions_test.cpp
-  geometry_test.cpp
-  kernels_test.cpp
-  lifecycle_test.cpp
-  properties_test.cpp
-  smoothness_test.cpp
-  virial_test.cpp)
+file(GLOB test_files CONFIGURE_DEPENDS *_test.cpp)
+periodize_add_test_program(periodize_solver_tests ../support/ewald_test.cpp ${test_files})
 target_link_libraries(periodize_solver_tests PRIVATE GTest::gtest_main)
 target_compile_definitions(periodize_solver_tests PRIVATE
   PERIODIZE_KOKKOS_NAMES_FENCES=$<VERSION_GREATER_EQUAL:${Kokkos_VERSION},3.5>)

@@ -5,17 +5,10 @@
 #include <vector>
 
 #include "src/solver/common/communicator.hpp"
+#include "src/solver/common/host_atoms.hpp"
 #include "src/solver/common/lattice.hpp"
 
 namespace periodize {
-
-/// The atoms of this rank, on the host.
-struct HostAtoms {
-  int count;
-  bool probes;
-  const double* positions;
-  const double* charges;
-};
 
 class Census {
  public:

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "src/solver/planning/census.hpp"
+#include "src/solver/common/host_atoms.hpp"
 #include "src/solver/step/engine.hpp"
 
 namespace periodize {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kokkos_kernels/device/buffer.hpp"
-#include "src/solver/planning/census.hpp"
+#include "src/solver/common/host_atoms.hpp"
 #include "src/solver/step/engine.hpp"
 
 namespace periodize {
