@@ -23,7 +23,8 @@ endif()
 target_compile_options(periodize_kernels PRIVATE -fno-math-errno)
 
 # On a CPU the team kernels serve only to test the GPU's, so they always check their bounds.
-set_source_files_properties(gpu/teams.cpp
+file(GLOB team_sources CONFIGURE_DEPENDS gpu/*.cpp)
+set_source_files_properties(${team_sources}
   PROPERTIES COMPILE_DEFINITIONS KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK=)
 
 # One build of the vector kernels. The solver picks the widest that the processor has.

@@ -2,79 +2,13 @@
 // Whatever is too large for registers lies in the team's scratch memory.
 #include <algorithm>
 
-#include "kokkos_kernels/device/launch.hpp"
-#include "kokkos_kernels/expansions/close_pair.hpp"
 #include "kokkos_kernels/expansions/harmonics.hpp"
 #include "kokkos_kernels/expansions/translation.hpp"
+#include "kokkos_kernels/gpu/team_launch.hpp"
 #include "kokkos_kernels/gpu/teams.hpp"
 
 namespace periodize::kernels {
 namespace {
-
-using Policy = Kokkos::TeamPolicy<Space>;
-using Team = Policy::member_type;
-template <class T>
-using Scratch = Kokkos::View<T*, Space::scratch_memory_space, Kokkos::MemoryUnmanaged>;
-
-/// One thread's array in scratch memory. The threads' entries alternate, with a gap that also
-/// keeps a sum over threads free of bank conflicts.
-template <class Real>
-struct Column {
-  Span<Real> scratch;
-  int start;
-  int stride;
-
-  KOKKOS_FORCEINLINE_FUNCTION Real& operator[](int i) const { return scratch[start + i * stride]; }
-  KOKKOS_FORCEINLINE_FUNCTION Column operator+(int i) const {
-    return {scratch, start + i * stride, stride};
-  }
-  KOKKOS_FORCEINLINE_FUNCTION Real sum_over_threads(const Team& team, int i) const {
-    Real sum = 0;
-    for (int t = 0; t < team.team_size(); ++t) {
-      sum += scratch[start - team.team_rank() + i * stride + t];
-    }
-    return sum;
-  }
-};
-
-/// A team's share of the launch.
-struct Shape {
-  int threads;
-  int column_length;  ///< of each thread
-  int shared_length;  ///< of the team
-  int level = 0;
-
-  KOKKOS_INLINE_FUNCTION int length() const {
-    return (threads + 1) * column_length + shared_length;
-  }
-
-  template <class Real>
-  KOKKOS_INLINE_FUNCTION Column<Real> column(const Team& team) const {
-    const Scratch<Real> all(team.team_scratch(level), length());
-    return {{all.data(), length()}, shared_length + team.team_rank(), threads + 1};
-  }
-};
-
-/// Two threads are enough for a CPU to show a missing barrier.
-int team_size(int on_gpu) {
-  return on_host ? std::min(2, instance<Space>().concurrency()) : on_gpu;
-}
-
-template <class Real, class Functor>
-void launch(int cells, Functor functor) {
-  if (cells == 0) return;
-  constexpr std::size_t fast_scratch_bytes = 40000;
-  const std::size_t bytes = Scratch<Real>::shmem_size(functor.shape.length());
-  functor.shape.level = bytes <= fast_scratch_bytes ? 0 : 1;
-  Policy policy(instance<Space>(), cells, functor.shape.threads);
-  policy.set_scratch_size(functor.shape.level, Kokkos::PerTeam(bytes));
-  Kokkos::parallel_for(label_of<Functor>(), policy, functor);
-}
-
-KOKKOS_INLINE_FUNCTION void add_virial(const Virials& virials, int row, const double* virial) {
-  if (!virials.wanted()) return;
-  for (int c = 0; c < 6; ++c) Kokkos::atomic_add(virials.row(row) + c, virial[c]);
-}
 
 template <class Real>
 struct P2M {
@@ -132,83 +66,6 @@ struct L2P {
     }
     add_virial(job.virials, leaf, virial);
     team.team_barrier();
-  }
-};
-
-template <class Real, bool WithVirial>
-struct P2P {
-  static constexpr const char* label = "periodize::p2p";
-  static constexpr int tile = 128;
-  PairJob<Real> job;
-  Span<const int> leaves;
-  Shape shape;
-
-  /// One target against the `count` sources in scratch memory, of which the first is `source`.
-  KOKKOS_INLINE_FUNCTION void sum_tile(int target, Span<const Real> sources, int source, int count,
-                                       double* sums, double* virial) const {
-    const Copies<Real>& copies = job.copies;
-    const Triple<Real> x{copies.x[target], copies.y[target], copies.z[target]};
-    const auto close = Real(job.frame.close * job.frame.close);
-    Real potential = 0;
-    Triple<Real> field{};
-    Real outer[6] = {};
-    for (int j = 0; j < count; ++j) {
-      if (j % 16 == 0) {  // the weights' slope magnifies the rounding of a long sum
-        sums[0] += potential;
-        potential = 0;
-      }
-      const Real* other = sources.range(4 * j, 4);
-      const Triple<Real> r{x[0] - other[0], x[1] - other[1], x[2] - other[2]};
-      const Real r2 = r[0] * r[0] + r[1] * r[1] + r[2] * r[2];
-      if (r2 < close) {
-        add_close_pair(job, target, source + j, virial);
-        continue;
-      }
-      const Real inverse = inverse_root(r2);
-      const Real strength = other[3] * inverse * inverse * inverse;
-      const Triple<Real> push{strength * r[0], strength * r[1], strength * r[2]};
-      potential += other[3] * inverse;
-      for (int a = 0; a < 3; ++a) field[a] += push[a];
-      if (WithVirial) add_outer(outer, push, r);
-    }
-    sums[0] += potential;
-    for (int a = 0; a < 3; ++a) sums[a + 1] += field[a];
-    for (int c = 0; WithVirial && c < 6; ++c) virial[c] += 0.5 * copies.charge[target] * outer[c];
-  }
-
-  KOKKOS_INLINE_FUNCTION void operator()(const Team& team) const {
-    const int leaf = leaves[team.league_rank()];
-    const Copies<Real>& copies = job.copies;
-    const Span<Real> sources = shape.column<Real>(team).scratch;
-    const int end = copies.first[leaf + 1];
-    double virial[6] = {};
-    for (int first = copies.first[leaf]; first < end; first += shape.threads) {
-      const int target = first + team.team_rank();
-      double sums[4] = {};
-      for (int k = job.near.first[leaf]; k < job.near.first[leaf + 1]; ++k) {
-        const Link link = job.near.links[k];
-        const Point shift = job.frame.leaf * Point{link.offset[0], link.offset[1], link.offset[2]};
-        const int last = copies.first[link.source + 1];
-        for (int source = copies.first[link.source]; source < last; source += tile) {
-          const int count = last - source < tile ? last - source : tile;
-          for (int j = team.team_rank(); j < count; j += shape.threads) {
-            sources[4 * j] = copies.x[source + j] + Real(shift[0]);
-            sources[4 * j + 1] = copies.y[source + j] + Real(shift[1]);
-            sources[4 * j + 2] = copies.z[source + j] + Real(shift[2]);
-            sources[4 * j + 3] = copies.charge[source + j];
-          }
-          team.team_barrier();
-          if (target < end) sum_tile(target, sources, source, count, sums, virial);
-          team.team_barrier();
-        }
-      }
-      if (target >= end) continue;
-      copies.energy[target] += copies.charge[target] * sums[0];
-      copies.force_x[target] += copies.charge[target] * sums[1];
-      copies.force_y[target] += copies.charge[target] * sums[2];
-      copies.force_z[target] += copies.charge[target] * sums[3];
-    }
-    if (WithVirial) add_virial(job.virials, leaf, virial);
   }
 };
 
@@ -288,14 +145,6 @@ template <class Real>
 void TeamKernels<Real>::l2p(const LeafJob<Real>& job, int cells) {
   const int terms = job.expansions.order * job.expansions.order;
   launch<Real>(cells, L2P<Real>{job, {team_size(64), 0, terms}});
-}
-
-template <class Real>
-void TeamKernels<Real>::p2p(const PairJob<Real>& job, Span<const int> leaves) {
-  const Shape shape{team_size(64), 0, 4 * P2P<Real, true>::tile};
-  const auto cells = static_cast<int>(leaves.size);
-  if (job.virials.wanted()) return launch<Real>(cells, P2P<Real, true>{job, leaves, shape});
-  launch<Real>(cells, P2P<Real, false>{job, leaves, shape});
 }
 
 template <class Real>
