@@ -1,6 +1,6 @@
 // P2P shaped for a GPU: a team for each leaf, with a target for each thread.
 #include "kokkos_kernels/expansions/close_pair.hpp"
-#include "kokkos_kernels/expansions/harmonics.hpp"
+#include "kokkos_kernels/expansions/pack.hpp"
 #include "kokkos_kernels/gpu/team_launch.hpp"
 #include "kokkos_kernels/gpu/teams.hpp"
 
