@@ -118,7 +118,7 @@ class Leaves {
   void p2p() {
     Frame frame{};
     frame.leaf = unit_;
-    kernels_.p2p({copy_arrays(), links(), {}, frame, {}, {}}, span(all_));
+    kernels_.p2p({copy_arrays(), links(), {}, frame, {}, {}, {}}, span(all_));
   }
 
   void m2l() {
@@ -152,7 +152,8 @@ class Leaves {
   Copies<float> copy_arrays() {
     const auto in = [&](int k) { return span(sources_).part(k * padded, padded); };
     const auto out = [&](int k) { return span(results_).part(k * padded, padded); };
-    return {span(first_copy_), in(0), in(1), in(2), in(3), {}, {}, out(0), out(1), out(2), out(3)};
+    return {
+        span(first_copy_), in(0), in(1), in(2), in(3), {}, {}, out(0), out(1), out(2), out(3), {}};
   }
 
   int order_;

@@ -170,7 +170,7 @@ void Bins<Real>::sort(const SiteArrays& sites, const Frame& frame, const CellTab
   copies_ = {first_.span(),          sources.part(0, n),     sources.part(n, n),
              sources.part(2 * n, n), sources.part(3 * n, n), indices.part(0, n),
              indices.part(n, n),     results.part(0, n),     results.part(n, n),
-             results.part(2 * n, n), results.part(3 * n, n)};
+             results.part(2 * n, n), results.part(3 * n, n), {}};
   sort.place(WriteCopies<Real>{finder, copies_, last_copy_.resize(count)});
 }
 

@@ -22,6 +22,14 @@ struct Copies {
   Span<int> chain;
   /// The copy's charge times the potential and the field that it sees.
   Span<double> energy, force_x, force_y, force_z;
+  /// If per-atom virials are wanted, the sums of force times distance over the copy's pairs:
+  /// six arrays in a row, ordered as in add_outer.
+  Span<double> virials;
+
+  PERIODIZE_INLINE bool have_virials() const { return virials.size > 0; }
+  PERIODIZE_INLINE Span<double> virial(int entry) const {
+    return virials.part(entry * energy.size, energy.size);
+  }
 };
 
 }  // namespace periodize::kernels

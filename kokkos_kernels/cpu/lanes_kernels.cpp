@@ -74,7 +74,8 @@ void l2p(const LeafJob<Real>& job, int leaf) {
 template <class Real>
 void p2p(const PairJob<Real>& job, int leaf) {
   [[maybe_unused]] const FlushToZero flush;
-  LeafPairs<Real>(job, leaf).sum();
+  if (job.copies.have_virials()) return LeafPairs<Real, true>(job, leaf).sum();
+  LeafPairs<Real, false>(job, leaf).sum();
 }
 
 template <class Real>

@@ -8,7 +8,7 @@
 namespace periodize::kernels {
 inline namespace PERIODIZE_TARGET {
 
-template <class Real>
+template <class Real, bool AtomVirials>
 class LeafPairs {
  public:
   LeafPairs(const PairJob<Real>& job, int leaf)
@@ -36,7 +36,7 @@ class LeafPairs {
  private:
   using Pack = Lanes<Real>;
   static constexpr int width = lanes<Real>;
-  static constexpr int capacity = 3072 / sizeof(Real);
+  static constexpr int capacity = (AtomVirials ? 1536 : 3072) / sizeof(Real);
   static constexpr int most_runs = 64;
   /// The loop over the sources reads this far ahead.
   static constexpr int lead = 3 * width;
@@ -93,10 +93,15 @@ class LeafPairs {
     }
     for (int j = 0; j < size_; j += width) {
       for (Real* sums : {energy_, force_x_, force_y_, force_z_}) store(sums + j, Pack{});
+      for (int c = 0; AtomVirials && c < 6; ++c) store(outer_[c] + j, Pack{});
     }
     const int first_own = own > 0 ? runs_[run_count_ - 1].copy : end_;
     for (int target = first_; target < end_; ++target) {
-      if (filled > 0) sum_target(target, filled);
+      if (filled > 0 && (AtomVirials || job_.splitting.terms > 0)) {
+        sum_target_in_stages(target, filled);
+      } else if (filled > 0) {
+        sum_target(target, filled);
+      }
       if (target < first_own || filled == size_) continue;
       x_[filled] = copies_.x[target];
       y_[filled] = copies_.y[target];
@@ -167,6 +172,87 @@ class LeafPairs {
     for (const ClosePairs* pairs = close_pairs_; pairs < found; ++pairs) sum_close(target, *pairs);
   }
 
+  /// Leaves the energy of each pair of a run of sources in `energies`, and its force over its
+  /// distance in `strengths`, with the factors 2 and 8. Takes four vectors at a time.
+  PERIODIZE_INLINE void pair_terms(const Triple<Pack>& x, Pack charge, int first, int count,
+                                   Pack* energies, Pack* strengths, ClosePairs*& found) const {
+    constexpr int group = 4;
+    const Pack close = broadcast(Real(job_.frame.close * job_.frame.close));
+    for (int j = first; j < first + count; j += group * width) {
+      Pack r2[group];
+      Pack least = close;
+      PERIODIZE_UNROLL
+      for (int i = 0; i < group; ++i) {
+        const Triple<Pack> r = from_source(x, j + i * width);
+        r2[i] = r[0] * r[0] + r[1] * r[1] + r[2] * r[2];
+        least = r2[i] < least ? r2[i] : least;
+      }
+      if (__builtin_expect(lanes_less(least, close) != 0, 0)) {
+        PERIODIZE_UNROLL
+        for (int i = 0; i < group; ++i) {
+          *found = {j + i * width, lanes_less(r2[i], close)};
+          found += found->lanes != 0 ? 1 : 0;
+          r2[i] = r2[i] < close ? broadcast(far_away) : r2[i];
+        }
+      }
+      Softened<Pack> pairs[group];
+      PERIODIZE_UNROLL
+      for (int i = 0; i < group; ++i) pairs[i] = {r2[i], broadcast(Real(1))};
+      if (!AtomVirials || job_.splitting.terms > 0) soften<group>(job_.splitting, r2, pairs);
+      PERIODIZE_UNROLL
+      for (int i = 0; i < group; ++i) {
+        const Pack inverse = twice_inverse_root(pairs[i].square);
+        const Pack energy = charge * load(charge_ + j + i * width) * inverse;
+        *energies++ = energy;
+        *strengths++ = (energy * inverse) * (inverse * pairs[i].slope);
+      }
+    }
+  }
+
+  PERIODIZE_INLINE Triple<Pack> from_source(const Triple<Pack>& x, int j) const {
+    return {x[0] - load(x_ + j), x[1] - load(y_ + j), x[2] - load(z_ + j)};
+  }
+
+  /// For an Ewald split and for per-atom virials, which need more registers than the pipeline has.
+  PERIODIZE_OUT_OF_LINE void sum_target_in_stages(int target, int count) {
+    const Triple<Pack> x{broadcast(copies_.x[target]), broadcast(copies_.y[target]),
+                         broadcast(copies_.z[target])};
+    ClosePairs* found = close_pairs_;
+    Pack sums[4] = {};
+    Pack outer[6] = {};
+    constexpr int stage = 32;
+    for (int first = 0; first < count; first += stage * width) {
+      const int size = count - first < stage * width ? count - first : stage * width;
+      Pack energies[stage], strengths[stage];
+      pair_terms(x, broadcast(copies_.charge[target]), first, size, energies, strengths, found);
+      for (int j = first, k = 0; j < first + size; j += width, ++k) {
+        const auto add = [j](Pack term, Pack& own, Real* others) {
+          own += term;
+          store(others + j, load(others + j) + term);
+        };
+        const Triple<Pack> r = from_source(x, j);
+        const Triple<Pack> force{strengths[k] * r[0], strengths[k] * r[1], strengths[k] * r[2]};
+        add(energies[k], sums[0], energy_);
+        add(force[0], sums[1], force_x_);
+        add(force[1], sums[2], force_y_);
+        add(force[2], sums[3], force_z_);
+        if constexpr (AtomVirials) {
+          add(force[0] * r[0], outer[0], outer_[0]);
+          add(force[1] * r[1], outer[1], outer_[1]);
+          add(force[2] * r[2], outer[2], outer_[2]);
+          add(force[0] * r[1], outer[3], outer_[3]);
+          add(force[0] * r[2], outer[4], outer_[4]);
+          add(force[1] * r[2], outer[5], outer_[5]);
+        }
+      }
+    }
+    add_to_target(target, sums);
+    for (int c = 0; AtomVirials && c < 6; ++c) {
+      copies_.virial(c)[target] += 0.125 * sum_of_lanes(outer[c]);
+    }
+    for (const ClosePairs* pairs = close_pairs_; pairs < found; ++pairs) sum_close(target, *pairs);
+  }
+
   PERIODIZE_INLINE void add_to_target(int target, const Pack (&sums)[4]) {
     const Point force{0.125 * sum_of_lanes(sums[1]), 0.125 * sum_of_lanes(sums[2]),
                       0.125 * sum_of_lanes(sums[3])};
@@ -199,6 +285,9 @@ class LeafPairs {
       add_scaled(force_x_ + start, -0.125, to.force_x.range(copy, count), count);
       add_scaled(force_y_ + start, -0.125, to.force_y.range(copy, count), count);
       add_scaled(force_z_ + start, -0.125, to.force_z.range(copy, count), count);
+      for (int c = 0; AtomVirials && c < 6; ++c) {
+        add_scaled(outer_[c] + start, 0.125, to.virial(c).range(copy, count), count);
+      }
     }
     if (!job_.virials.wanted()) return;
     Pack virial[6] = {};
@@ -218,10 +307,11 @@ class LeafPairs {
   int run_count_ = 0;
   double virial_[6] = {};
   Run runs_[most_runs];
-  ClosePairs close_pairs_[capacity / width + 1];
+  ClosePairs close_pairs_[capacity / width + 2];
   static constexpr int padded = capacity + 320 / sizeof(Real);
   alignas(64) Real x_[padded], y_[padded], z_[padded], charge_[padded];
   alignas(64) Real energy_[padded], force_x_[padded], force_y_[padded], force_z_[padded];
+  alignas(64) Real outer_[6][AtomVirials ? padded : 1];
 };
 
 }  // namespace PERIODIZE_TARGET

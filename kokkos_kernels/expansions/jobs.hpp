@@ -4,6 +4,7 @@
 #include "kokkos_kernels/atoms/copies.hpp"
 #include "kokkos_kernels/device/device.hpp"
 #include "kokkos_kernels/expansions/recurrence.hpp"
+#include "kokkos_kernels/expansions/splitting.hpp"
 #include "kokkos_kernels/tree/frame.hpp"
 #include "kokkos_kernels/tree/links.hpp"
 
@@ -56,6 +57,7 @@ struct PairJob {
   Virials virials;
   /// Its first entry is set to 1 if two charges are in the same place.
   Span<double> coincidence;
+  Splitting<Real> splitting;
 };
 
 /// With Z(n, m) = Y(n, m) + i Y(n, -m), and Z' the same one degree lower:

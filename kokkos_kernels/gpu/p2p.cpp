@@ -36,8 +36,10 @@ struct P2P {
         add_close_pair(job, target, source + j, virial);
         continue;
       }
-      const Real inverse = inverse_root(r2);
-      const Real strength = other[3] * inverse * inverse * inverse;
+      Softened<Real> pair{r2, 1};
+      if (job.splitting.terms > 0) soften<1>(job.splitting, &r2, &pair);
+      const Real inverse = inverse_root(pair.square);
+      const Real strength = other[3] * inverse * inverse * inverse * pair.slope;
       const Triple<Real> push{strength * r[0], strength * r[1], strength * r[2]};
       potential += other[3] * inverse;
       for (int a = 0; a < 3; ++a) field[a] += push[a];
@@ -45,7 +47,11 @@ struct P2P {
     }
     sums[0] += potential;
     for (int a = 0; a < 3; ++a) sums[a + 1] += field[a];
-    for (int c = 0; WithVirial && c < 6; ++c) virial[c] += 0.5 * copies.charge[target] * outer[c];
+    for (int c = 0; WithVirial && c < 6; ++c) {
+      virial[c] += 0.5 * copies.charge[target] * outer[c];
+      if (copies.have_virials())
+        copies.virial(c)[target] += double{copies.charge[target]} * outer[c];
+    }
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Team& team) const {
@@ -90,7 +96,8 @@ template <class Real>
 void TeamKernels<Real>::p2p(const PairJob<Real>& job, Span<const int> leaves) {
   const Shape shape{team_size(64), 0, 4 * P2P<Real, true>::tile};
   const auto cells = static_cast<int>(leaves.size);
-  if (job.virials.wanted()) return launch<Real>(cells, P2P<Real, true>{job, leaves, shape});
+  if (job.virials.wanted() || job.copies.have_virials())
+    return launch<Real>(cells, P2P<Real, true>{job, leaves, shape});
   launch<Real>(cells, P2P<Real, false>{job, leaves, shape});
 }
 

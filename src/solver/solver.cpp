@@ -26,6 +26,17 @@ double exposure(const Placement& placement) {
   return placement.squared_charge / std::sqrt(placement.charged);
 }
 
+/// Under an Ewald split, the pairs that get 1/r come closer as the cell shrinks. Their error falls
+/// like a Gaussian, and makes up about half of all.
+double split_growth(const Plan& plan, const Lattice& before, const Lattice& now) {
+  if (plan.split.g == 0) return 1.0;
+  const auto exponent = [&](const Lattice& lattice) {
+    return std::pow(plan.split.g * plan.near_range(lattice), 2);
+  };
+  if (exponent(now) > 36) return 1.0;
+  return std::sqrt(0.5 + 0.5 * std::exp(2 * std::max(0.0, exponent(before) - exponent(now))));
+}
+
 /// Whether a layer, a cluster or a crystal has moved towards the faces of its leaves, by more than
 /// chance would move a liquid.
 bool nearer_to_faces(const Placement& placement, const Eigen::Array3d& checked) {
@@ -46,7 +57,11 @@ class Solver::Implementation {
                  {},
                  0,
                  options_.accuracy},
-        staging_(context_) {}
+        staging_(context_) {
+    if (!(options_.splitting >= 0) || !std::isfinite(options_.splitting)) {
+      throw Error("The splitting parameter is negative or not finite: give Ewald's g, or 0");
+    }
+  }
 
   void set_cell(const Cell& cell) {
     std::optional<Lattice> lattice = continued_lattice(lattice_, cell);
@@ -157,7 +172,9 @@ class Solver::Implementation {
       return replan(input, "the charges or their density grew");
 
     const Deformation since_check = deformation(checked_.lattice, lattice_);
-    const double growth = exposure(placement_) / checked_.exposure / std::pow(since_check.scale, 2);
+    const double growth = exposure(placement_) / checked_.exposure /
+                          std::pow(since_check.scale, 2) *
+                          split_growth(engine_->plan(), checked_.lattice, lattice_);
     const bool due = growth > checked_.room || since_check.shape > checked_reshaping ||
                      nearer_to_faces(placement_, checked_.off_centre);
     return !due || !options_.check || check(input, false);

@@ -42,8 +42,9 @@ struct Options {
   /// Called on every rank when parameters are chosen or changed, or the accuracy is out of reach.
   std::function<void(Severity, const std::string&)> log;
 
-  /// Ewald's splitting parameter g. If it is not 0, a pair has the energy q q' erf(g r) / r: the sum
-  /// lacks Ewald's real-space part, which the caller adds. Charges may then lie on each other.
+  /// Ewald's splitting parameter g. If it is not 0, a pair has the energy q q' erf(g r) / r: the
+  /// sum lacks Ewald's real-space part, which the caller adds. Charges may then lie on each other,
+  /// and there can be no exclusions.
   double splitting = 0.0;
 };
 

@@ -13,6 +13,7 @@ enum class Fault {
   missing_array,
   missing_ids,
   bad_exclusion,
+  split_exclusion,
   not_finite,
   too_far,
   same_place,
@@ -26,6 +27,7 @@ inline constexpr std::array fault_messages{
     "Exclusions with ghosts or on several ranks need ids: give one for each atom and ghost",
     "An exclusion has no weight, or a partner that is the atom itself or does not exist: check the "
     "arrays",
+    "Exclusions cannot be used with an Ewald split: apply them in the real-space part",
     "A position, charge or weight is not finite: the dynamics may have blown up, so check the "
     "structure and the time step",
     "An atom is too far from the others, by over a million spacings or 1e8 periods: remove or "

@@ -114,6 +114,7 @@ Stencil leaf_stencil(const Plan& plan) {
   for (int a = 0; a < 3; ++a) level.axes[a] = {1, 1, 1, plan.leaves[a]};
   level.metric = to_rows(leaf.transpose() * leaf);
   level.opening = plan.opening;
+  level.reach_below = plan.split.gap;
   set_reach(level, plan.leaf_heights() / plan.length_unit());
   int near = 0;
   level.for_each_near(level.box(central_cell(level)), [&](const Index&, const Box&) { ++near; });

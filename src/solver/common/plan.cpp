@@ -59,6 +59,12 @@ Vector3d Plan::leaf_heights() const {
   return leaf(lattice).inverse().rowwise().norm().cwiseInverse();
 }
 
+double Plan::near_range(const Lattice& now) const {
+  const Vector3d heights = leaf(now).inverse().rowwise().norm().cwiseInverse();
+  const Vector3d layers(split.gap[0] + 1, split.gap[1] + 1, split.gap[2] + 1);
+  return heights.cwiseProduct(layers).minCoeff() - smooth;
+}
+
 kernels::Frame Plan::frame(const Lattice& now, const Matrix3d& strain) const {
   const Matrix3d edges = leaf(now);
   const double unit = length_unit();

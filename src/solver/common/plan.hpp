@@ -25,12 +25,22 @@ struct Plan {
   double strain_limit;
   double charge_unit;
 
+  /// Of an Ewald split; all 0 without one. P2P sums erf(g r) / r, and the expansions 1/r. So leaves
+  /// are near, whatever the opening says, if no more than `gap` others lie between them.
+  struct Split {
+    double g;
+    int terms;  ///< see kernels::Splitting
+    kernels::Index gap;
+  } split;
+
   /// Columns: a leaf's edges in the frame of `now`.
   Eigen::Matrix3d leaf(const Lattice& now) const;
   /// The radius of a leaf.
   double length_unit() const;
   /// The distances between a leaf's opposite faces.
   Eigen::Vector3d leaf_heights() const;
+  /// The least distance at which two atoms may meet through expansions.
+  double near_range(const Lattice& now) const;
   /// `strain` deforms the grid together with the atoms in it.
   kernels::Frame frame(const Lattice& now, const Eigen::Matrix3d& strain) const;
 };

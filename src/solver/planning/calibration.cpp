@@ -138,7 +138,8 @@ Calibrated Calibration::best_engine() {
       previous_estimate = estimate;
     }
     demand = std::max(rounding_, 0.97 * estimate * target / error);
-    const bool new_grid = demand < demand_of_grid / 6 || plan.order >= max_order;
+    const bool new_grid = demand < demand_of_grid / 6 || plan.order >= max_order ||
+                          !planner_.has_split_for(plan, demand);
     if (new_grid) demand_of_grid = demand;
     plan = new_grid ? planner_.cheapest(demand, mixed) : planner_.reordered(plan, demand);
   }

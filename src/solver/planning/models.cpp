@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "src/solver/common/splitting_fit.hpp"
+
 namespace periodize {
 namespace {
 
@@ -58,6 +60,36 @@ double ErrorModel::error(double order) const {
   return scale_ * std::exp(worst_.log_error(order));
 }
 
+double SplitModel::density_within(double range) const {
+  return mean(census_.counts_within(2 * range)) * census_.charged / census_.sites /
+         std::pow(2 * range, 3);
+}
+
+// The square of the missing force falls off over `depth`, so only the pairs that lie that close to
+// two opposite faces of a leaf count. However rare they are, one may be there.
+double SplitModel::error(double range) const {
+  if (g_ == 0) return 0.0;
+  constexpr double pairs_in_a_cubed_depth = 100;
+  constexpr double fewest_pairs = 0.05;
+  const double x = g_ * range;
+  const double force = (std::erfc(x) + M_2_SQRTPI * x * std::exp(-x * x)) / (range * range);
+  const double depth = range / (4 * x * x + 1);
+  const double pairs = pairs_in_a_cubed_depth * density_within(range) * std::pow(depth, 3);
+  return std::pow(census_.rms_charge, 2) * force * std::sqrt(std::max(pairs, fewest_pairs));
+}
+
+// However loose the accuracy, the range keeps erf within 5% of 1.
+double SplitModel::range_for(double error) const {
+  double range = 1.4 / g_;
+  while (this->error(range) > error && g_ * range < 6.5) range *= 1.005;
+  return range;
+}
+
+int SplitModel::terms_for(double error) const {
+  const double unit = std::pow(census_.rms_charge, 2) * std::sqrt(g_ * density_within(2 / g_));
+  return splitting_terms(error / unit);
+}
+
 bool fills_space(const Census& census, const Plan& plan) {
   const double side = leaf_side(plan);
   return mean(census.counts_within(5 * side)) > 0.5 * 125 * mean(census.counts_within(side));
@@ -71,6 +103,7 @@ Cost::Cost(const Census& census, const Plan& plan, const Stencil& stencil) {
   const double side = leaf_side(plan);
   const double near = stencil.near_leaves;
   pairs = (plan.mixed ? 0.35 : 1.0) * mean(census.counts_within(side * std::cbrt(near)));
+  if (plan.split.terms > 0) pairs *= 1.5 + 0.1 * plan.split.terms;
 
   expansions = 0.5 * plan.order * plan.order;
   const double extent = (census.high - census.low).maxCoeff();

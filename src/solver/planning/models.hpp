@@ -17,6 +17,25 @@ class ErrorModel {
   kernels::Separation worst_;
 };
 
+/// What an Ewald split with the parameter `g` adds to the RMS force error.
+class SplitModel {
+ public:
+  SplitModel(const Census& census, double g) : census_(census), g_(g) {}
+
+  /// The error if pairs further apart than this along an axis interact by 1/r.
+  double error(double range) const;
+  /// The inverse of `error`.
+  double range_for(double error) const;
+  /// The terms of the polynomial for erf at which it errs by this much.
+  int terms_for(double error) const;
+
+ private:
+  double density_within(double range) const;
+
+  const Census& census_;
+  double g_;
+};
+
 /// Whether the sites fill most of the space in which a leaf has its links.
 bool fills_space(const Census& census, const Plan& plan);
 

@@ -10,6 +10,11 @@ namespace {
 constexpr std::array openings{0.68, 0.6, 0.45, 0.36, 0.27};
 /// Wider bands would let the copies of a close pair lie in leaves that are not adjacent.
 constexpr double widest_smoothing = 0.25;
+/// The shares of the error that go to the range of an Ewald split, and to its polynomial.
+constexpr double share_of_range = 0.5;
+constexpr double share_of_polynomial = 0.25;
+/// The range of a split may span this many leaves.
+constexpr int widest_gap = 24;
 
 /// The nearest count whose odd factor is under `limit`. Only a level that small splits unevenly.
 int leaves_along(double period, double side, int limit) {
@@ -20,7 +25,7 @@ int leaves_along(double period, double side, int limit) {
 
 }  // namespace
 
-Plan Planner::with_side(double side) const {
+Plan Planner::with_side(double side, double split_range) const {
   Plan plan{};
   plan.lattice = lattice_;
   plan.open_side = side;
@@ -43,6 +48,11 @@ Plan Planner::with_side(double side) const {
       options_.smooth.value_or(std::clamp(0.1 * census_.spacing, 0.035 * height, 0.1 * height));
   plan.close = std::clamp(0.25 * census_.spacing, 1e-3 * height, 0.2 * height);
   plan.charge_unit = census_.rms_charge;
+  plan.split.g = options_.splitting;
+  for (int a = 0; a < 3 && split_range > 0; ++a) {
+    const double layers = (split_range + plan.smooth) / plan.leaf_heights()[a];
+    plan.split.gap[a] = static_cast<int>(std::min(layers, widest_gap + 1.0));
+  }
   // The far field's error is about the cube of the strain times the field of the cell's charge.
   const double field =
       0.5 * census_.charged * std::pow(census_.rms_charge / std::max(longest, side), 2);
@@ -50,9 +60,10 @@ Plan Planner::with_side(double side) const {
   return plan;
 }
 
-std::vector<double> Planner::sides() const {
+std::vector<double> Planner::sides(double split_range) const {
   const double extent = (census_.high - census_.low).maxCoeff();
   double longest = std::max(extent, census_.spacing);
+  if (lattice_.periods == 0) longest = std::max(longest, split_range);
   double shortest_period = std::numeric_limits<double>::infinity();
   for (int a = 0; a < lattice_.periods; ++a) {
     longest = std::max(longest, lattice_.edges.col(a).norm());
@@ -69,7 +80,7 @@ std::vector<double> Planner::sides() const {
   largest = std::max({largest, 1.5 * for_smoothing, smallest});
   constexpr double step = 1.04;
   std::vector<double> sides{largest};
-  while (sides.back() / step > std::max(1.5 * census_.spacing, smallest))
+  while (sides.back() / step > std::max({1.5 * census_.spacing, smallest, 0.35 * split_range}))
     sides.push_back(sides.back() / step);
   std::reverse(sides.begin(), sides.end());
   return sides;
@@ -86,8 +97,16 @@ Plan Planner::cheapest(double demand, bool mixed) const {
   std::optional<Plan> best;
   double least = std::numeric_limits<double>::infinity();
   kernels::Index previous{};
-  for (const double side : sides()) {
-    Plan plan = with_side(side);
+  const SplitModel split(census_, options_.splitting);
+  const double range = options_.splitting > 0 ? split.range_for(share_of_range * demand) : 0.0;
+  const int terms = options_.splitting > 0 ? split.terms_for(share_of_polynomial * demand) : 0;
+  bool range_fits = false;
+  for (const double side : sides(range)) {
+    Plan plan = with_side(side, range);
+    plan.split.terms = terms;
+    const int gap = *std::max_element(plan.split.gap.values, plan.split.gap.values + 3);
+    if (gap > widest_gap) continue;
+    range_fits = true;
     const bool repeated = std::equal(previous.values, previous.values + 3, plan.leaves.values);
     previous = plan.leaves;
     if (lattice_.periods == 3 && repeated) continue;
@@ -108,9 +127,14 @@ Plan Planner::cheapest(double demand, bool mixed) const {
         least = cost.total() * penalty;
         best = plan;
       }
-      if (cost.pairs > 2 * least && opening == openings[0]) return *best;
+      if (cost.pairs > 2 * least && opening == openings[0] && gap == 0) return *best;
       if (cost.pairs > least || (options_.order && opening != openings[0])) break;
     }
+  }
+  if (!range_fits) {
+    throw Error(
+        "The real-space part of the Ewald split reaches over more than 24 cells: raise the "
+        "splitting parameter, or replicate the cell");
   }
   if (!best) {
     throw Error(
@@ -129,6 +153,7 @@ Plan Planner::reference(double demand) const {
   Options exact;
   exact.accuracy = demand;
   exact.smooth = 0.0;
+  exact.splitting = options_.splitting;
   Planner planner(census_, lattice_, exact);
   // The reference sets the peak of memory, and even levels have the fewest and lowest links.
   planner.odd_limit_ = 4;
@@ -152,6 +177,12 @@ std::optional<Plan> Planner::cornered(Plan plan) const {
 
 double Planner::estimated_error(const Plan& plan) const {
   return ErrorModel(census_, plan, leaf_stencil(plan)).error(plan.order);
+}
+
+bool Planner::has_split_for(const Plan& plan, double demand) const {
+  const SplitModel split(census_, plan.split.g);
+  return plan.split.g == 0 || (split.error(plan.near_range(plan.lattice)) < 0.7 * demand &&
+                               split.terms_for(0.5 * demand) <= plan.split.terms);
 }
 
 double Planner::estimated_cost(const Plan& plan) const {

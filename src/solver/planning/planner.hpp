@@ -23,12 +23,15 @@ class Planner {
   /// same plan with the corner of a leaf in their midst, which is about the worst place.
   std::optional<Plan> cornered(Plan plan) const;
 
+  /// Of the expansions.
   double estimated_error(const Plan& plan) const;
+  /// Whether a higher order is all that the plan needs to meet this demand.
+  bool has_split_for(const Plan& plan, double demand) const;
   double estimated_cost(const Plan& plan) const;
 
  private:
-  Plan with_side(double side) const;
-  std::vector<double> sides() const;
+  Plan with_side(double side, double split_range) const;
+  std::vector<double> sides(double split_range) const;
   void set_order(Plan& plan, const ErrorModel& model, double demand) const;
 
   const Census& census_;

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "src/solver/common/levels.hpp"
+#include "src/solver/common/splitting_fit.hpp"
 #include "src/solver/ranks/announcement.hpp"
 #include "src/solver/step/tree.hpp"
 
@@ -32,6 +33,7 @@ class EngineIn final : public Engine {
   EngineIn(Context& context, const Plan& plan)
       : context_(context),
         plan_(plan),
+        splitting_(fitted_splitting<Real>(plan.split.terms, plan.split.g * plan.length_unit())),
         no_leaves_(context.device, "periodize::no_leaves"),
         announced_(context.device, "periodize::announced"),
         sites_(context.device, "periodize::sites"),
@@ -59,6 +61,7 @@ class EngineIn final : public Engine {
     own_copies_ = static_cast<std::int64_t>(sums[PlacementSums::copies]);
     Faults faults = input.faults;
     faults[Fault::not_finite] += sums[PlacementSums::not_finite];
+    faults[Fault::split_exclusion] = splitting_.terms > 0 && atoms_.partners.size > 0 ? 1 : 0;
     std::copy(faults.counts.begin(), faults.counts.end(), sums.begin() + PlacementSums::count);
     reduce(sums);
     std::copy_n(sums.begin() + PlacementSums::count, faults.counts.size(), faults.counts.begin());
@@ -167,8 +170,9 @@ class EngineIn final : public Engine {
       const auto timed = context_.watch.time(Phase::bin);
       bins_.sort(sites, frame, tree_->leaves(), kept_leaves_, own_copies_);
     }
-    tree_->sum({bins_.copies(), {}, sites.sites, frame, {}, sums.part(Tally::coincidence, 1)},
-               sums.part(Tally::virial, virial ? 6 : 0));
+    tree_->sum(
+        {bins_.copies(), {}, sites.sites, frame, {}, sums.part(Tally::coincidence, 1), splitting_},
+        sums.part(Tally::virial, virial ? 6 : 0));
     bins_.collect(sites, frame, {background != 0, background * charge_.net, tree_->owned_leaves()},
                   started, fields_.resize(sites.sites.size, started),
                   sums.part(Tally::collection, CollectionSums::count));
@@ -213,6 +217,7 @@ class EngineIn final : public Engine {
 
   Context& context_;
   const Plan plan_;
+  const kernels::Splitting<Real> splitting_;
 
   // These last as long as the root holds the atoms.
   std::vector<kernels::Level> shapes_;

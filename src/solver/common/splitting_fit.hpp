@@ -1,0 +1,16 @@
+// Fits the polynomial by which P2P evaluates erf(g r) / r: see kernels::Splitting.
+#pragma once
+
+#include "kokkos_kernels/expansions/splitting.hpp"
+
+namespace periodize {
+
+/// The fewest terms, or else the most, at which the fit errs by no more than this. The error is the
+/// RMS force error among unit charges of unit density, for g = 1.
+int splitting_terms(double error);
+
+/// Plain 1/r if there are no terms.
+template <class Real>
+kernels::Splitting<Real> fitted_splitting(int terms, double g);
+
+}  // namespace periodize
