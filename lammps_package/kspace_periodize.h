@@ -21,7 +21,17 @@ struct Totals;
 
 namespace LAMMPS_NS {
 
-/// kspace_style periodize: translates between LAMMPS and periodize::Solver.
+// LAMMPS includes this header without the solver's headers at hand.
+namespace Periodize_NS {
+struct Arguments;
+class CoulombSum;
+class GroupSums;
+class PairLink;
+class PointCharges;
+class Warnings;
+}  // namespace Periodize_NS
+
+/// kspace_style periodize. It answers LAMMPS's calls, and leaves the work to its parts.
 class Periodize : public KSpace {
  public:
   explicit Periodize(class LAMMPS* lammps);
@@ -49,38 +59,44 @@ class Periodize : public KSpace {
   /// Called before the host reads the arrays in `mask`, which is made of LAMMPS's atom masks.
   /// With the tags, atom->map() is read too.
   virtual void sync_to_host(unsigned /*mask*/) {}
-  /// Whether the model is evaluated on the host (TIP4P, softened pairs). Known after init().
+  /// Whether the model is evaluated on the host (TIP4P, some special pairs). Known after init().
   [[nodiscard]] bool needs_host() const;
 
  private:
-  struct State;
+  /// What holds from one init() to the next.
+  struct Run;
 
-  // periodize_setup.cpp
-  void check_system();
-  void check_slab_keywords();
-  void note_ignored_keywords();
-  void warn_of_pair_only_analysis();
   void choose_accuracy();
+  void choose_g_ewald();
+  void configure_sums();
+  void note_ignored_keywords();
   void install_hooks();
   void after_pair_init();
-  void begin_run();
-  void warn_once(const std::string& message);
 
-  // kspace_periodize.cpp
   void prepare();
-  void start_solver();
-  void follow_topology();
-  periodize::Atoms host_atoms();
+  void begin_run();
   [[nodiscard]] bool may_review();
-  periodize::Totals evaluate(const periodize::Atoms& atoms, const periodize::Request& request,
-                             bool review);
+  void add_rest_of_scale(periodize::Atoms atoms, periodize::Request request, bool review,
+                         periodize::Totals& totals);
   void finish_atom_values();
-  void warn_of_net_charge(double charge);
 
-  // periodize_groups.cpp
-  void record_group_charges();
+  std::unique_ptr<Periodize_NS::Arguments> arguments_;
+  std::unique_ptr<Periodize_NS::Warnings> warnings_;
+  std::unique_ptr<Periodize_NS::PairLink> pair_;
+  std::unique_ptr<Periodize_NS::PointCharges> charges_;
+  std::unique_ptr<Periodize_NS::CoulombSum> sum_;
+  /// Of the bare 1/r beside a split sum, for add_rest_of_scale.
+  std::unique_ptr<Periodize_NS::CoulombSum> whole_sum_;
+  std::unique_ptr<Periodize_NS::GroupSums> groups_;
+  std::unique_ptr<Run> run_;
 
-  std::unique_ptr<State> state_;
+  /// From kspace_modify gewald, or 0. The member g_ewald is what the pair style is to see.
+  double scripts_g_ewald_ = 0.0;
+  bool timing_ = false;
+  /// Whether the last run had no split, and so may have left the neighbor lists short.
+  bool lists_may_be_short_ = false;
+  bool noted_ignored_keywords_ = false;
+  bool warned_of_net_charge_ = false;
 };
 
 }  // namespace LAMMPS_NS

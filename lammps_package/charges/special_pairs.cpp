@@ -6,23 +6,27 @@
 #include <numeric>
 
 #include "atom.h"
+#include "charges/half_pair_sum.h"
 #include "comm.h"
 #include "common/atom_map.h"
 #include "common/text.h"
 #include "domain.h"
 #include "error.h"
 #include "force.h"
-#include "pair/pair_link.h"
-#include "update.h"
+#include "neighbor.h"
+#include "pair/coulomb_parts.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {
 
-/// The energy of a pair of unit charges, and its force divided by the distance.
-struct UnitPair {
-  double energy = 0.0;
-  double force_over_distance = 0.0;
-};
+/// No lattice vector is shorter than this, as LAMMPS's cells are triangular matrices.
+double shortest_period(const Domain& domain) {
+  double shortest = HUGE_VAL;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (domain.periodicity[axis] != 0) shortest = std::min(shortest, domain.prd[axis]);
+  }
+  return shortest;
+}
 
 // The large terms cancel only if each constant is the one that the softened styles use.
 UnitPair subtracted_by(const CoulombPart& part, double distance_squared) {
@@ -44,56 +48,71 @@ UnitPair subtracted_by(const std::vector<CoulombPart>& parts, int type, int othe
 
 }  // namespace
 
-bool SpecialPairs::present(LAMMPS* lmp) {
-  const double* weights = lmp->force->special_coul;
-  return lmp->atom->molecular != Atom::ATOMIC &&
-         std::any_of(weights + 1, weights + 4, [](double weight) { return weight != 1.0; });
+bool SpecialPairs::may_be_long(LAMMPS* lmp, double coulomb_cutoff) {
+  return lmp->domain->triclinic != 0 && shortest_period(*lmp->domain) < 2.0 * coulomb_cutoff;
 }
 
-std::string SpecialPairs::obstacle(LAMMPS* lmp) {
-  if (!present(lmp)) return "";
-  if (lmp->atom->molecular == Atom::TEMPLATE) return "atom style template hides the bonds";
-  if (starts_with(lmp->update->integrate_style, "verlet/split")) {
-    return "verlet/split keeps the bonds from the kspace partition";
-  }
-  return "";
-}
-
-void SpecialPairs::rebuild(bool closest_images) {
+void SpecialPairs::rebuild(Images images) {
   const int count = atom->nlocal;
   ids_.assign(atom->tag, atom->tag + count + atom->nghost);
   first_.resize(count + 1);
   partner_.clear();
   weight_.clear();
+  long_pairs_.clear();
+  // Until the next rebuild, a pair may grow by the skin.
+  const double half_period = std::max(0.0, 0.5 * shortest_period(*domain) - neighbor->skin);
+  short_square_ = half_period * half_period;
+
   std::vector<tagint> missing;
   for (int i = 0; i < count; ++i) {
     first_[i] = static_cast<int>(partner_.size());
-    const int* ends = atom->nspecial[i];
-    for (int bonds = 1; bonds <= 3; ++bonds) {
-      const double weight = force->special_coul[bonds];
-      if (weight == 1.0) continue;
-      for (int k = bonds == 1 ? 0 : ends[bonds - 2]; k < ends[bonds - 1]; ++k) {
-        const tagint id = atom->special[i][k];
-        const int j = index_of(*atom, id);
-        if (j >= 0) {
-          partner_.push_back(closest_images ? domain->closest_image(i, j) : j);
-          weight_.push_back(weight);
-        } else if (atom->q[i] != 0.0 && deleted_.count(id) == 0) {
-          missing.push_back(id);
-        }
+    const int* const ends = atom->nspecial[i];
+    const tagint* const ids = atom->special[i];
+    for (int k = 0; k < ends[2]; ++k) {
+      const double weight = force->special_coul[k < ends[0] ? 1 : (k < ends[1] ? 2 : 3)];
+      // A molecule file may list a neighbor twice, and LAMMPS then goes by the first entry.
+      if (weight == 1.0 || std::find(ids, ids + k, ids[k]) != ids + k) continue;
+      const int j = index_of(*atom, ids[k]);
+      if (j < 0) {
+        if (atom->q[i] != 0.0 && deleted_.count(ids[k]) == 0) missing.push_back(ids[k]);
+      } else if (j != i && (images != Images::as_lammps || !add_if_long(i, j, weight))) {
+        partner_.push_back(images == Images::closest ? domain->closest_image(i, j) : j);
+        weight_.push_back(weight);
       }
     }
   }
   first_[count] = static_cast<int>(partner_.size());
   ++revision_;
-  check_deleted(std::move(missing));
+  check_missing(std::move(missing));
+}
+
+// LAMMPS scales the image that is within half a box length along each axis when it builds its
+// lists. For a long pair in a small cell, that need not be the nearest, which the solver scales.
+bool SpecialPairs::add_if_long(int i, int first_image, double weight) {
+  const double* const from = atom->x[i];
+  const double ghost_reach = std::max(comm->cutghostuser, neighbor->cutneighmax);
+  const std::size_t before = long_pairs_.size();
+  for (int j = first_image; j >= 0; j = atom->sametag[j]) {
+    const periodize::Vector d = difference(from, atom->x[j]);
+    if (square_of(d) < short_square_) {
+      long_pairs_.resize(before);
+      return false;
+    }
+    if (square_of(d) < ghost_reach * ghost_reach &&
+        domain->minimum_image_check(d[0], d[1], d[2]) == 0) {
+      long_pairs_.push_back({i, j, weight});
+    }
+  }
+  return long_pairs_.size() > before;
 }
 
 // LAMMPS leaves deleted atoms in the special lists. Any other atom must be within reach.
-void SpecialPairs::check_deleted(std::vector<tagint> missing) {
+void SpecialPairs::check_missing(std::vector<tagint> missing) {
   auto count = static_cast<int>(missing.size());
-  int total = 0;
-  MPI_Allreduce(&count, &total, 1, MPI_INT, MPI_SUM, world);
+  std::array<int, 2> totals{count, long_pairs_.empty() ? 0 : 1};
+  MPI_Allreduce(MPI_IN_PLACE, totals.data(), 2, MPI_INT, MPI_SUM, world);
+  any_long_pairs_ = totals[1] != 0;
+  const int total = totals[0];
   if (total == 0) return;
 
   std::vector<int> counts(comm->nprocs);
@@ -118,37 +137,34 @@ periodize::Exclusions SpecialPairs::exclusions() const {
   return {first_.data(), partner_.data(), weight_.data(), ids_.data(), revision_};
 }
 
+void SpecialPairs::scale_long_pairs(const periodize::Atoms& atoms,
+                                    const periodize::Request& request, bool sum_totals,
+                                    periodize::Totals& totals) const {
+  if (!any_long_pairs_) return;
+  HalfPairSum sum(atoms, request);
+  for (const LongPair& pair : long_pairs_) {
+    sum.add(pair.atom, pair.image, request.scale * (pair.weight - 1.0), [](double square) {
+      const double energy = 1.0 / std::sqrt(square);
+      return UnitPair{energy, energy / square};
+    });
+  }
+  if (sum_totals) sum.add_over_ranks(world, totals);
+}
+
 void SpecialPairs::give_back(const std::vector<CoulombPart>& parts, const periodize::Atoms& atoms,
                              const periodize::Request& request, bool sum_totals,
                              periodize::Totals& totals) const {
-  constexpr std::array<std::array<int, 2>, 6> axes{
-      {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}}};
-  std::array<double, 7> sums{};  // the virial, then the energy
-  for (std::size_t i = 0; i + 1 < first_.size(); ++i) {
+  HalfPairSum sum(atoms, request);
+  for (int i = 0; i + 1 < static_cast<int>(first_.size()); ++i) {
     for (int k = first_[i]; k < first_[i + 1]; ++k) {
-      const std::size_t j = partner_[k];
-      periodize::Vector d{};
-      for (int a = 0; a < 3; ++a) d[a] = atoms.positions[3 * i + a] - atoms.positions[3 * j + a];
-      const UnitPair unit = subtracted_by(parts, atom->type[i], atom->type[j],
-                                          d[0] * d[0] + d[1] * d[1] + d[2] * d[2]);
+      const int j = partner_[k];
       // The pair style knows nothing of the kspace scale, so neither does this term.
-      const double source = force->qqrd2e * (1.0 - weight_[k]) * atoms.charges[j];
-      const double push = atoms.charges[i] * source * unit.force_over_distance;
-      for (int a = 0; a < 3; ++a) request.forces[3 * i + a] += push * d[a];
-      if (request.potentials != nullptr) request.potentials[i] += source * unit.energy;
-      sums[6] += 0.5 * atoms.charges[i] * source * unit.energy;
-      for (int c = 0; c < 6; ++c) {
-        const double share = 0.5 * push * d[axes[c][0]] * d[axes[c][1]];
-        sums[c] += share;
-        if (request.atom_virials != nullptr) request.atom_virials[6 * i + c] += share;
-      }
+      sum.add(i, j, force->qqrd2e * (1.0 - weight_[k]), [&](double square) {
+        return subtracted_by(parts, atom->type[i], atom->type[j], square);
+      });
     }
   }
-  if (!sum_totals) return;
-  std::array<double, 7> all{};
-  MPI_Allreduce(sums.data(), all.data(), 7, MPI_DOUBLE, MPI_SUM, world);
-  for (int c = 0; c < 6; ++c) totals.virial[c] += all[c];
-  totals.energy += all[6];
+  if (sum_totals) sum.add_over_ranks(world, totals);
 }
 
 }  // namespace LAMMPS_NS::Periodize_NS

@@ -14,7 +14,7 @@
 #include "force.h"
 #include "neighbor.h"
 #include "pair.h"
-#include "pair/pair_link.h"
+#include "pair/coulomb_parts.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {
@@ -61,7 +61,9 @@ Tip4pSites::Model Tip4pSites::read_model(const CoulombPart& part) {
 bool Tip4pSites::configure(const std::vector<CoulombPart>& parts) {
   bool found = false;
   for (const CoulombPart& part : parts) {
-    if (part.pair->tip4pflag == 0) continue;
+    // A table has the flag only to be accepted beside a style that places the sites.
+    const bool is_table = plain_name(part.style) == "table" && parts.size() > 1;
+    if (part.pair->tip4pflag == 0 || is_table) continue;
     const Model model = read_model(part);
     if (found && (model.oxygen_type != model_.oxygen_type ||
                   model.hydrogen_share != model_.hydrogen_share)) {

@@ -1,48 +1,19 @@
 #include "neighbor/neighbor_cutoffs.h"
 
 #include <algorithm>
-#include <vector>
+#include <cmath>
+#include <limits>
 
 #include "atom.h"
 #include "comm.h"
-#include "common/hooks.h"
 #include "common/text.h"
-#include "compute.h"
-#include "fix.h"
+#include "domain.h"
 #include "force.h"
-#include "modify.h"
 #include "neighbor.h"
 #include "pair.h"
-#include "update.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {
-
-// Any other compute or fix might read the pair style's neighbor lists out to the Coulomb cutoff,
-// or change its coefficients.
-constexpr const char* styles_without_neighbors =
-    " MINIMIZE NULL OMP STORE/ATOM STORE/GLOBAL accelerate/cos addforce angle/local angmom/chunk"
-    " ave/atom ave/chunk ave/correlate ave/histo ave/time aveforce balance bond/local box/relax"
-    " centroid/stress/atom chunk/atom cmap com com/chunk deform dihedral/local dipole"
-    " dipole/chunk dipole/tip4p displace/atom drude drude/transform/direct"
-    " drude/transform/inverse dt/reset efield ehex gravity gyration gyration/chunk halt heat"
-    " heat/flux ke ke/atom langevin langevin/drude momentum move msd msd/chunk nph npt nve"
-    " nve/limit nvt pe pe/atom press/berendsen press/langevin pressure print property/atom"
-    " property/chunk rattle recenter reduce reduce/region restrain rigid rigid/nph"
-    " rigid/nph/small rigid/npt rigid/npt/small rigid/nve rigid/nve/small rigid/nvt"
-    " rigid/nvt/small rigid/small setforce shake spring spring/self store/force store/state"
-    " stress/atom temp temp/berendsen temp/chunk temp/com temp/cs temp/csld temp/csvr"
-    " temp/deform temp/drude temp/partial temp/profile temp/region temp/rescale tgnpt/drude"
-    " tgnvt/drude vacf vector viscosity/cos viscous wall/harmonic wall/lj1043 wall/lj126"
-    " wall/lj93 wall/morse wall/reflect wall/region ";
-
-template <class Style>
-bool none_needs_neighbors(const std::vector<Style*>& styles) {
-  return std::all_of(styles.begin(), styles.end(), [](const Style* each) {
-    const std::string name = plain_name(each->style);
-    return name == hook_style || listed(name, styles_without_neighbors);
-  });
-}
 
 // Apart from Coulomb, all that these do to a pair of types is proportional to its epsilon.
 constexpr const char* styles_scaled_by_epsilon =
@@ -58,22 +29,19 @@ void for_type_pairs(int types, Visit visit) {
 
 }  // namespace
 
-bool NeighborCutoffs::fit(double coulomb_cutoff) {
-  if (!lists_may_shrink()) {
+bool NeighborCutoffs::fit(double coulomb_cutoff, bool others_read_lists) {
+  const bool one_cutoff = comm->mode == Comm::SINGLE && neighbor->style <= Neighbor::BIN;
+  if (others_read_lists || !one_cutoff || force->pair->cutforce <= 0.0) {
     restore_list_cutoffs();
     return false;
   }
+  const double script_reach = std::max(coulomb_cutoff, force->pair->cutforce);
   drop_idle_type_pairs();
-  keep_ghost_cutoff(std::max(coulomb_cutoff, force->pair->cutforce));
+  // Without a list, ghosts can be found only by their IDs, as bonds and rigid bodies do.
+  const bool ghosts_by_id = atom->map_style != Atom::MAP_NONE;
+  limit_bins(coulomb_cutoff, ghosts_by_id ? script_reach : 0.0);
+  if (ghosts_by_id) keep_ghost_cutoff(script_reach);
   return true;
-}
-
-// Outside a run, the caller may be a command such as delete_atoms that searches the lists.
-bool NeighborCutoffs::lists_may_shrink() const {
-  const bool one_cutoff = comm->mode == Comm::SINGLE && neighbor->style <= Neighbor::BIN;
-  return update->whichflag != 0 && force->pair->cutforce > 0.0 && one_cutoff &&
-         none_needs_neighbors(modify->get_compute_list()) &&
-         none_needs_neighbors(modify->get_fix_list());
 }
 
 void NeighborCutoffs::restore_list_cutoffs() {
@@ -103,16 +71,39 @@ void NeighborCutoffs::drop_idle_type_pairs() {
   });
 }
 
-// Bonds, constraints and special pairs may rely on ghosts out to the script's cutoffs.
-void NeighborCutoffs::keep_ghost_cutoff(double reach) {
-  double longest_square = 0.0;
+double NeighborCutoffs::longest_square() const {
+  double longest = 0.0;
+  for_type_pairs(atom->ntypes,
+                 [&](int i, int j) { longest = std::max(longest, force->pair->cutsq[i][j]); });
+  return longest;
+}
+
+// LAMMPS fills the box and its ghost layer with bins of half the longest cutoff, however few the
+// atoms are. In a dilute system, a longer list for one pair of types is far cheaper than those.
+void NeighborCutoffs::limit_bins(double coulomb_cutoff, double ghost_reach) {
+  const double most_bins = 1e5 + 32.0 * static_cast<double>(atom->natoms);
+  double volume = 1.0;
+  for (int axis = 0; axis < 3; ++axis) volume *= domain->prd[axis] + 2.0 * ghost_reach;
+  const double reach =
+      std::min(coulomb_cutoff, 2.0 * std::cbrt(volume / most_bins) - neighbor->skin);
+  const double longest = longest_square();
+  if (reach <= std::sqrt(longest)) return;
+
+  // A style with a Coulomb term tests the cutoffs of its other terms itself.
+  Pair& pair = *force->pair;
   for_type_pairs(atom->ntypes, [&](int i, int j) {
-    longest_square = std::max(longest_square, force->pair->cutsq[i][j]);
+    if (pair.cutsq[i][j] == longest) pair.cutsq[i][j] = pair.cutsq[j][i] = reach * reach;
   });
-  const double needed = reach + neighbor->skin;
-  if (reach * reach <= longest_square || needed <= comm->cutghostuser) return;
-  ghost_cutoff_ = Change{comm->cutghostuser, needed};
-  comm->cutghostuser = needed;
+  pair.cutforce = std::max(pair.cutforce, reach);
+}
+
+void NeighborCutoffs::keep_ghost_cutoff(double reach) {
+  if (reach * reach <= longest_square() || reach + neighbor->skin <= comm->cutghostuser) return;
+  // The odd last digit tells this value from an equal one that the script may set later.
+  const double marked =
+      std::nextafter(reach + neighbor->skin, std::numeric_limits<double>::infinity());
+  ghost_cutoff_ = Change{comm->cutghostuser, marked};
+  comm->cutghostuser = marked;
 }
 
 void NeighborCutoffs::restore_ghost_cutoff() {

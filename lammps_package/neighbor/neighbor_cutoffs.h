@@ -13,15 +13,16 @@ class NeighborCutoffs : protected Pointers {
   explicit NeighborCutoffs(LAMMPS* lammps) : Pointers(lammps) {}
 
   /// Between Pair::init and Neighbor::init: the lists keep only the pairs that still interact,
-  /// unless something else may read them out to `coulomb_cutoff`.
+  /// unless others read them, and so expect them to reach to `coulomb_cutoff`.
   /// Returns whether the lists are the pair style's alone.
-  bool fit(double coulomb_cutoff);
+  bool fit(double coulomb_cutoff, bool others_read_lists);
   void restore_ghost_cutoff();
 
  private:
-  [[nodiscard]] bool lists_may_shrink() const;
+  [[nodiscard]] double longest_square() const;
   void restore_list_cutoffs();
   void drop_idle_type_pairs();
+  void limit_bins(double coulomb_cutoff, double ghost_reach);
   void keep_ghost_cutoff(double reach);
 
   struct Change {

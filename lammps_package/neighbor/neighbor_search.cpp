@@ -12,7 +12,6 @@
 #include "neigh_list.h"
 #include "neighbor.h"
 #include "pair.h"
-#include "pair/pair_parts.h"
 #include "timer.h"
 #include "update.h"
 
@@ -35,11 +34,11 @@ bool takes_pair(tagint own, tagint other) {
 }  // namespace
 
 // With the OPENMP package, LAMMPS's search has threads and this one has not.
-void NeighborSearch::enable() {
+void NeighborSearch::enable(double inner_cutoff) {
   const bool threaded = comm->nthreads > 1 && !modify->get_fix_by_style("^OMP$").empty();
   enabled_ = update->whichflag == 1 && !threaded && atom->tag_enable != 0 &&
              atom->molecular != Atom::TEMPLATE;
-  if (enabled_) inner_square_ = std::pow(switching_distance(lmp), 2);
+  inner_square_ = inner_cutoff * inner_cutoff;
 }
 
 void NeighborSearch::disable() {

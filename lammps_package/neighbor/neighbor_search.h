@@ -19,7 +19,8 @@ class NeighborSearch : protected Pointers {
   explicit NeighborSearch(LAMMPS* lammps) : Pointers(lammps) {}
 
   /// For the coming run. Nothing but the pair style may read its list, and in any order.
-  void enable();
+  /// The pair style tests its distances against `inner_cutoff` too, unless that is 0.
+  void enable(double inner_cutoff);
   void disable();
 
   /// The two enclose Neighbor::build. A build without them is LAMMPS's own.

@@ -14,6 +14,17 @@
 #include "lammps.h"
 #include "pair.h"
 
+#if __has_include("pair_hybrid.h")
+#include "pair_hybrid.h"
+#else
+namespace LAMMPS_NS {
+class PairHybrid {
+ public:
+  int check_ijtype(int type, int other_type, char* style);
+};
+}  // namespace LAMMPS_NS
+#endif
+
 namespace LAMMPS_NS::Periodize_NS {
 namespace {
 
@@ -75,6 +86,7 @@ std::vector<PairPart> hybrid_parts(LAMMPS* lmp) {
     PairPart part;
     part.style = record.take(record.next<int>());
     part.style.pop_back();
+    part.hybrid = lmp->force->pair;
     const auto earlier = std::count_if(parts.begin(), parts.end(), [&](const PairPart& other) {
       return other.style == part.style;
     });
@@ -96,6 +108,18 @@ std::vector<PairPart> hybrid_parts(LAMMPS* lmp) {
 }
 
 }  // namespace
+
+bool PairPart::covers(int type, int other_type) const {
+  // Without coefficients, Pair::init is about to stop the run.
+  if (hybrid == nullptr || hybrid->allocated == 0) return true;
+  std::string name = style;
+  const auto assigned = [&](int i, int j) {
+    return reinterpret_cast<PairHybrid*>(hybrid)->check_ijtype(i, j, name.data()) != 0;
+  };
+  const auto [i, j] = std::minmax(type, other_type);
+  // A pair of types without coefficients is mixed from those of each type.
+  return hybrid->setflag[i][j] != 0 ? assigned(i, j) : assigned(i, i) && assigned(j, j);
+}
 
 std::vector<PairPart> pair_parts(LAMMPS* lmp) {
   if (lmp->force->pair == nullptr) return {};

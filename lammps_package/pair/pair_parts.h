@@ -19,6 +19,11 @@ struct PairPart {
   bool own_special_weights = false;
   /// Whether hybrid/scaled multiplies it by anything but a constant 1.
   bool scaled = false;
+  /// The hybrid style that it is a part of, or null.
+  Pair* hybrid = nullptr;
+
+  /// Whether it acts between two atom types. Sub-styles of one name cannot be told apart.
+  [[nodiscard]] bool covers(int type, int other_type) const;
 };
 
 /// Empty if there is no pair style.

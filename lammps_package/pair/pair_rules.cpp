@@ -49,8 +49,10 @@ constexpr const char* pairwise_styles =
     " lj/smooth/linear lj/spica lj96/cut mie/cut morse nm/cut ";
 
 constexpr const char* styles_with_own_electrostatics =
-    " amoeba awpmd/cut comb comb3 eff/cut eim hippo mbx reax/c reaxff runner smtbq vashishta"
-    " vashishta/table ";
+    " amoeba awpmd/cut comb comb3 eff/cut hippo mbx reax/c reaxff runner smtbq ";
+
+// Their short-ranged Coulomb terms use charges of their own, and not those of the atoms.
+constexpr const char* styles_with_own_charges = " eim vashishta vashishta/table ";
 
 // EPS_EWALD of the CORESHELL and DRUDE packages, which is in the script's own length unit.
 constexpr double lammps_softening = 1e-6;
@@ -70,33 +72,18 @@ std::string refusal_by_kind(const std::string& name, const Pair& pair) {
   if (pair.dispersionflag != 0) {
     return "it needs a long-range dispersion sum. Cut the dispersion off, or use pppm/disp";
   }
-  if (ends_with(name, "long/soft")) {
-    return "its soft core would not apply to the 1/r sum of periodize. Use a style such as "
-           "lj/cut/soft and scale the charges, or use pppm";
-  }
   if (contains(name, "dielectric")) return "it needs its own solver. Use pppm/dielectric";
-  if (name == "table" &&
-      (pair.ewaldflag != 0 || pair.pppmflag != 0 || pair.msmflag != 0 || pair.tip4pflag != 0)) {
-    return "its tables hold a part of the Coulomb sum, which would count twice. Tabulate the "
-           "potential without Coulomb and drop the ewald, pppm, msm or tip4p keyword";
-  }
   return "";
 }
 
-std::string refusal_of_unlisted(const std::string& name, const Pair& pair, bool vouched) {
-  const bool long_range = pair.ewaldflag != 0 || pair.pppmflag != 0 || pair.msmflag != 0;
-  if (long_range && ends_with(name, "long")) {
-    return "its long-range Coulomb term is not known to be safe. Use a style without Coulomb, or "
-           "one of the coul/long styles of LAMMPS";
-  }
-  if (long_range || contains(name, "coul") || contains(name, "tip4p") ||
+PairRole role_of_unlisted(const std::string& name, const Pair& pair, bool vouched) {
+  if (has_real_space_term(pair)) return PairRole::needs_split;
+  if (pair.msmflag != 0 || contains(name, "coul") || contains(name, "tip4p") ||
       listed(name, styles_with_own_electrostatics)) {
-    return "it has a Coulomb term of its own, which would count twice. Use its coul/long "
-           "variant, or a style without Coulomb such as lj/cut";
+    return PairRole::own_sum;
   }
-  if (vouched) return "";
-  return text("it is not known to be free of Coulomb terms. If it is, say so with: ",
-              "kspace_modify nocoul ", name);
+  if (vouched || listed(name, styles_without_coulomb)) return PairRole::no_coulomb;
+  return listed(name, styles_with_own_charges) ? PairRole::own_charges : PairRole::unknown;
 }
 
 }  // namespace
@@ -108,27 +95,30 @@ bool is_pairwise(const std::string& style) {
           listed(name, core_shell_styles));
 }
 
+bool has_real_space_term(const Pair& pair) {
+  return pair.ewaldflag != 0 || pair.pppmflag != 0;
+}
+
 PairRule rule_for(const std::string& style, const Pair& pair,
                   const std::set<std::string>& vouched) {
   const std::string name = plain_name(style);
-  PairRule rule;
-  rule.refusal = refusal_by_kind(name, pair);
-  if (!rule.refusal.empty() || listed(name, styles_without_coulomb)) return rule;
-
   const bool core_shell = listed(name, core_shell_styles);
   const bool thole = name == "lj/cut/thole/long";
-  rule.removable = core_shell || listed(name, point_charge_styles);
+  // coul/streitz has a Wolf mode, in which it sums Coulomb itself.
+  const bool screened = listed(name, screened_styles) && has_real_space_term(pair);
+
+  PairRule rule;
+  rule.refusal = refusal_by_kind(name, pair);
   rule.softening = core_shell || thole ? lammps_softening : 0.0;
   rule.smeared = listed(name, slater_styles);
-  // coul/streitz has a Wolf mode, in which it sums Coulomb itself.
-  const bool screened = listed(name, screened_styles) && pair.ewaldflag != 0;
-  rule.coulomb = rule.removable || thole || rule.smeared || screened || name == "coul/exclude";
-
-  if (!rule.coulomb) {
-    rule.refusal = refusal_of_unlisted(name, pair, vouched.count(name) != 0);
-  } else if (is_offloaded(style)) {
-    rule.refusal = text("the Coulomb term of this variant is not known to be safe. Use ", name,
-                        " with the suffix kk, omp, opt or none, or a style without Coulomb");
+  if (core_shell || listed(name, point_charge_styles)) {
+    rule.role = is_offloaded(style) ? PairRole::needs_split : PairRole::plain;
+  } else if (thole || rule.smeared || screened || name == "coul/exclude") {
+    rule.role = is_offloaded(style) ? PairRole::needs_split : PairRole::needs_cutoff;
+  } else if (name != "table" && listed(name, styles_without_coulomb)) {
+    rule.role = PairRole::no_coulomb;
+  } else {
+    rule.role = role_of_unlisted(name, pair, vouched.count(name) != 0);
   }
   return rule;
 }

@@ -1,6 +1,7 @@
 #ifndef LMP_PERIODIZE_PAIR_RULES_H
 #define LMP_PERIODIZE_PAIR_RULES_H
 
+#include <cstdint>
 #include <set>
 #include <string>
 
@@ -10,14 +11,21 @@ class Pair;
 
 namespace LAMMPS_NS::Periodize_NS {
 
-/// What a pair style does about Coulomb once a huge g_ewald has silenced its erfc term.
+/// What a pair style has to do with the Coulomb term of the atoms' charges.
+enum class PairRole : std::uint8_t {
+  no_coulomb,
+  plain,         ///< Ewald's real-space term and nothing else within the Coulomb cutoff
+  needs_cutoff,  ///< a short-ranged term of its own beside that, which does not depend on g_ewald
+  needs_split,   ///< a real-space term that is not known to vanish with a huge g_ewald
+  own_sum,       ///< a Coulomb sum of its own
+  own_charges,   ///< a Coulomb term of charges that are among its parameters
+  unknown,
+};
+
 struct PairRule {
-  /// Why the style cannot be used, and the cure. Empty if it can.
+  PairRole role = PairRole::unknown;
+  /// Why the style is no sum of point charges, and the cure. Empty if it is one.
   std::string refusal;
-  /// Whether it subtracts the excluded share of special pairs.
-  bool coulomb = false;
-  /// Whether that is all it does within its Coulomb cutoff, so that the cutoff can be zero.
-  bool removable = false;
   /// It subtracts q q' / (r + softening) in place of q q' / r.
   double softening = 0.0;
   /// Whether it cancels 1/r at short range, so that charges may overlap.
@@ -26,6 +34,9 @@ struct PairRule {
 
 /// `vouched` holds the styles that the user declared free of Coulomb terms.
 PairRule rule_for(const std::string& style, const Pair& pair, const std::set<std::string>& vouched);
+
+/// Whether the style says that it is one half of an Ewald sum.
+bool has_real_space_term(const Pair& pair);
 
 /// Whether the style is known to ask for one half neighbor list, and to read it in any order.
 bool is_pairwise(const std::string& style);

@@ -14,7 +14,8 @@ namespace {
 [[noreturn]] void reject(LAMMPS* lmp, const std::string& cause) {
   lmp->error->all(FLERR, text("Illegal kspace_style periodize command: ", cause,
                               ". Usage: kspace_style periodize ACCURACY [near auto|direct|fmm] "
-                              "[order P] [precision auto|mixed|double] [smooth auto|no|WIDTH]"));
+                              "[order P] [precision auto|mixed|double] [smooth auto|no|WIDTH] "
+                              "[split auto|no|ewald]"));
 }
 
 double parse_accuracy(LAMMPS* lmp, const std::string& word) {
@@ -38,6 +39,13 @@ periodize::Precision parse_precision(LAMMPS* lmp, const std::string& word) {
   if (word == "mixed") return periodize::Precision::mixed;
   if (word == "double") return periodize::Precision::full;
   reject(lmp, text("precision must be auto, mixed or double, not ", word));
+}
+
+Split parse_split(LAMMPS* lmp, const std::string& word) {
+  if (word == "auto") return Split::automatic;
+  if (word == "no") return Split::no;
+  if (word == "ewald") return Split::ewald;
+  reject(lmp, text("split must be auto, no or ewald, not ", word));
 }
 
 int parse_order(LAMMPS* lmp, const std::string& word) {
@@ -67,7 +75,7 @@ Arguments parse_arguments(LAMMPS* lmp, int count, char** words) {
   parsed.relative_accuracy = parse_accuracy(lmp, words[0]);
   for (int i = 1; i < count; i += 2) {
     const std::string keyword = words[i];
-    if (!listed(keyword, " near order precision smooth ")) {
+    if (!listed(keyword, " near order precision smooth split ")) {
       reject(lmp, text("unknown keyword ", keyword));
     }
     if (i + 1 == count) reject(lmp, text(keyword, " needs a value"));
@@ -76,6 +84,7 @@ Arguments parse_arguments(LAMMPS* lmp, int count, char** words) {
     if (keyword == "order") parsed.options.order = parse_order(lmp, value);
     if (keyword == "precision") parsed.options.precision = parse_precision(lmp, value);
     if (keyword == "smooth") parsed.options.smooth = parse_smooth(lmp, value);
+    if (keyword == "split") parsed.split = parse_split(lmp, value);
   }
   return parsed;
 }

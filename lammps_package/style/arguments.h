@@ -1,6 +1,7 @@
 #ifndef LMP_PERIODIZE_ARGUMENTS_H
 #define LMP_PERIODIZE_ARGUMENTS_H
 
+#include "pair/mode_choice.h"
 #include "periodize/solver.hpp"
 
 namespace LAMMPS_NS {
@@ -15,6 +16,7 @@ inline constexpr double tightest_accuracy = 1e-12;
 /// The words of the kspace_style command.
 struct Arguments {
   double relative_accuracy = 0.0;
+  Split split = Split::automatic;
   periodize::Options options;
 };
 

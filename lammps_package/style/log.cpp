@@ -1,6 +1,7 @@
 #include "style/log.h"
 
 #include <algorithm>
+#include <iomanip>
 #include <string>
 
 #include "comm.h"
@@ -57,6 +58,13 @@ void cite_method(LAMMPS* lmp) {
       " volume = 272,\n"
       " pages = {307--326}\n"
       "}\n\n");
+}
+
+void log_split(LAMMPS* lmp, double g_ewald, double relative_error) {
+  if (lmp->comm->me != 0) return;
+  utils::logmesg(lmp, text("  G vector (1/distance) = ", std::setprecision(8), g_ewald, "\n",
+                           "  estimated relative force error of the pair style = ",
+                           std::setprecision(2), relative_error, "\n"));
 }
 
 void log_parameters(LAMMPS* lmp, const periodize::Report& report, double force_unit,

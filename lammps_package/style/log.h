@@ -11,6 +11,9 @@ namespace LAMMPS_NS::Periodize_NS {
 
 void cite_method(LAMMPS* lmp);
 
+/// Ewald's g, and the estimated relative force error of the pair style's part.
+void log_split(LAMMPS* lmp, double g_ewald, double relative_error);
+
 /// `force_unit` turns the solver's error into a force; `two_charge_force` is LAMMPS's yardstick.
 void log_parameters(LAMMPS* lmp, const periodize::Report& report, double force_unit,
                     double two_charge_force);

@@ -30,7 +30,7 @@ def commands_of(path: Path, folder: Path, parents: tuple[Path, ...] = ()) -> lis
     """The lines of a script, with those that are continued joined and included files put in."""
     commands = []
     for line in re.sub(r"&[ \t]*\n", " ", path.read_text(errors="replace")).splitlines():
-        words = line.split()
+        words = line.replace('"', "").split()
         included = folder / words[1] if words[:1] == ["include"] and len(words) > 1 else None
         if included and included not in parents and included.is_file():
             commands += commands_of(included, folder, (*parents, included))

@@ -22,6 +22,7 @@ SALT = ions().load()
         ("1e-5 order 99999999999", "order must be an integer"),
         ("1e-5 order 6.5", "order must be an integer"),
         ("1e-5 precision half", "precision must be auto, mixed or double"),
+        ("1e-5 split yes", "split must be auto, no or ewald"),
         ("1e-5 smooth -1", "smooth must be auto, no or a distance"),
     ],
 )
@@ -31,12 +32,10 @@ def test_bad_arguments(lammps, arguments, cause):
     assert "Usage: kspace_style periodize ACCURACY" in message
 
 
-TABLE = """
-    pair_style lj/cut 5
-    pair_coeff * * 0.1 2
-    pair_write 1 1 50 r 1 5 lj.table LJ
-    pair_style table linear 50 pppm
-    pair_coeff * * lj.table LJ
+TWO_TERMS = """
+    pair_style hybrid/overlay coul/long 5 coul/cut 5
+    pair_coeff * * coul/long
+    pair_coeff 1 2 coul/cut
 """
 
 
@@ -49,14 +48,12 @@ TABLE = """
         ("pair_style coul/streitz 5 wolf 0.3", "coul/streitz", "would count twice"),
         ("pair_style hybrid/overlay lj/cut 5 coul/debye 1 5", "coul/debye", "would count twice"),
         ("pair_style vashishta", "vashishta", "would count twice"),
-        ("pair_style lj/cut/coul/long/soft 2 0.5 10 5", "lj/cut/coul/long/soft", "soft core"),
         ("pair_style lj/cut/dipole/long 5", "lj/cut/dipole/long", "dipoles"),
         ("pair_style lj/long/coul/long long long 5", "lj/long/coul/long", "dispersion"),
-        ("pair_style hybrid/scaled 0.5 coul/long 5", "coul/long", "Scale the charges"),
-        (TABLE, "table", "tables hold a part of the Coulomb sum"),
+        (TWO_TERMS, "coul/cut", "If that is meant, split ewald"),
         ("pair_style dsmc 12 10 1 1 100 20", "dsmc", "kspace_modify nocoul dsmc"),
     ],
-    ids=range(12),
+    ids=range(10),
 )
 def test_unsafe_pair_styles(lammps, commands, name, cause):
     message = lammps.error(SALT + commands + PERIODIZE + RUN_ZERO)
@@ -69,7 +66,9 @@ def empty_box(first):
 
 
 SETUP = SALT + SALT_PAIRS + PERIODIZE
-KEPT = water().load() + WATER_PAIRS + PERIODIZE + "kspace_modify cutoff/adjust no\n"
+WHOLE = "\nkspace_style periodize 1e-6 split no\n"
+SPLIT = "\nkspace_style periodize 1e-6 split ewald\n"
+KEPT = water().load() + WATER_PAIRS + WHOLE + "kspace_modify cutoff/adjust no\n"
 TIP4P = "pair_style tip4p/long 1 2 1 1 0.15 5\npair_coeff * *" + PERIODIZE
 TEMPLATE = WATER_MOLECULE + "atom_style hybrid template water charge"
 HALF = "variable half equal 0.5\nfix scale all adapt 1 "
@@ -84,14 +83,21 @@ REFUSALS = {
     "timing needs a value": SETUP + "kspace_modify timing",
     "Remove fix tune/kspace": SETUP + "fix tune all tune/kspace 10",
     "must have pre yes": SETUP + RUN_ZERO + PERIODIZE + "run 1 pre no",
-    "cannot be used with neigh_modify exclude": KEPT + "neigh_modify exclude type 1 2",
+    "a command that splits the sum must have pre yes": SETUP
+    + "run 1\npair_write 1 1 9 r 1 5 table.txt ONE\nrun 1 pre no",
+    "without a pair style that has the real-space term": SALT + "pair_style lj/cut 5" + SPLIT,
+    "a positive kspace_modify gewald": SALT + SALT_PAIRS + SPLIT + "kspace_modify gewald -1",
+    "needs a true Ewald sum. Use split auto": SALT + "pair_style coul/long/soft 2 10 5" + WHOLE,
+    "hybrid/scaled scales pair style": SALT + "pair_style hybrid/scaled 0.5 coul/long 5" + WHOLE,
+    "neigh_modify exclude may hide special pairs": KEPT + "neigh_modify exclude type 1 2",
     "cannot be scaled while": KEPT + HALF + "kspace v_half",
     "cannot follow the scale parameter": SALT
     + "pair_style coul/long 5\npair_coeff * *"
-    + PERIODIZE
+    + WHOLE
     + HALF
     + "pair coul/long scale 1 1 v_half",
-    "0 Coulomb sub-styles between the charged atom types 1 and 2": SETUP
+    "0 Coulomb sub-styles between the charged atom types 1 and 2": SALT
+    + WHOLE
     + "pair_style hybrid lj/cut 5 coul/long 5\npair_coeff * * coul/long\npair_coeff 1 2 lj/cut 0 1",
     "atom style template hides the bonds": empty_box(TEMPLATE).replace(
         "2 cell", "2 cell bond/types 1 angle/types 1"
@@ -100,7 +106,7 @@ REFUSALS = {
     "Slater smearing switched off": SALT
     + "comm_modify vel yes\npair_style dpd/coul/slater/long 0 4 1 0.6 4\n"
     + "pair_coeff * * 1 0 yes\npair_coeff 1 2 1 0 no"
-    + PERIODIZE,
+    + WHOLE,
     "needs the shape of TIP4P water": water().load() + "angle_style none\n" + TIP4P,
 }
 

@@ -16,6 +16,7 @@ from systems import (
 WEIGHTS = (0.0, 0.5, 0.8)
 SPECIAL = "\nspecial_bonds lj 0 0 0.5 coul 0.0 0.5 0.8\n"
 KEEP_CUTOFF = "kspace_modify cutoff/adjust no\n"
+WHOLE = "kspace_style periodize 1e-6 split no\n"
 LJ = "* * 0.1 2.0"
 
 # The arguments of pair_style, and then of each pair_coeff.
@@ -204,8 +205,9 @@ def test_table_setting_survives(lammps):
     ("command", "warning"),
     [
         ("neigh_modify exclude type 1 1", "keep their full Coulomb interaction"),
-        ("compute local all pair/local eng", "Compute pair/local sees only the pair style"),
-        ("compute both all group/group all", "only if it has the option kspace yes"),
+        (WHOLE + "compute local all pair/local eng", "although compute pair/local needs"),
+        ("neigh_modify exclude type 1 1\ncompute both all group/group all", "With split ewald"),
+        ("pair_modify compute no", "turns off none of Coulomb"),
         ("kspace_modify compute no", "turns off all of Coulomb"),
     ],
 )

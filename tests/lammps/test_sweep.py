@@ -9,10 +9,15 @@ from systems import SALT_PAIRS, ions
 
 SWEEP = Path(__file__).parents[2] / "scripts/lib/sweep_examples.py"
 PPPM = "kspace_style pppm 1e-4\nkspace_modify mesh 8 8 8\n"
+TWICE = """
+    pair_style hybrid/overlay coul/long 5 coul/dsf 0.2 5
+    pair_coeff * * coul/long
+    pair_coeff * * coul/dsf
+"""
 
 INPUTS = {
     "plain": ("include pairs.lmp\n" + PPPM, "matches"),
-    "soft": ("pair_style coul/long/soft 2 10 5\npair_coeff * * 0.5\n" + PPPM, "refused"),
+    "twice": (TWICE + PPPM, "refused"),
     "excluded": (SALT_PAIRS + PPPM + "neigh_modify exclude type 1 2\n", "DIFFERS"),
     "broken": (SALT_PAIRS + PPPM + "include missing.lmp\n", "cannot run"),
 }

@@ -1,0 +1,19 @@
+#ifndef LMP_PERIODIZE_SYSTEM_CHECKS_H
+#define LMP_PERIODIZE_SYSTEM_CHECKS_H
+
+namespace LAMMPS_NS {
+class KSpace;
+class LAMMPS;
+}  // namespace LAMMPS_NS
+
+namespace LAMMPS_NS::Periodize_NS {
+
+/// Refuses a system, or a setting of kspace_modify, that the style cannot run in any mode.
+void check_system(LAMMPS* lmp, const KSpace& style);
+
+/// Returns whether it has warned. Only a periodic cell needs the warning.
+bool warn_of_net_charge(LAMMPS* lmp, double charge);
+
+}  // namespace LAMMPS_NS::Periodize_NS
+
+#endif
