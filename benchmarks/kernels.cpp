@@ -123,19 +123,19 @@ class Leaves {
 
   void m2l() {
     const Expansions<float> multipoles{span(multipoles_), order_};
-    kernels_.translate({Translation::m2l,
-                        links(),
-                        tables_.translation(),
-                        multipoles,
-                        {span(locals_), order_},
-                        multipoles,
-                        unit_,
-                        0.87F,
-                        0.87F,
-                        1,
-                        {},
-                        0},
-                       count);
+    const TranslationJob<float> job{Translation::m2l,
+                                    links(),
+                                    tables_.translation(),
+                                    multipoles,
+                                    {span(locals_), order_},
+                                    multipoles,
+                                    unit_,
+                                    0.87F,
+                                    0.87F,
+                                    1,
+                                    {},
+                                    0};
+    translations_->run(&job, 1);
   }
 
  private:
@@ -161,6 +161,7 @@ class Leaves {
   Device device_{chosen_variant(), 1};
   CellKernels<float> kernels_{device_.variant()};
   OperatorTables<float> tables_{device_, order_};
+  std::unique_ptr<Translations<float>> translations_ = kernels_.translations(device_, order_ + 1);
   std::vector<float> sources_ = std::vector<float>(4 * padded);
   std::vector<double> results_ = std::vector<double>(4 * padded);
   std::vector<float> multipoles_ =

@@ -30,14 +30,15 @@ set_source_files_properties(${team_sources}
 # One build of the vector kernels. The solver picks the widest that the processor has.
 function(add_lane_kernels variant bytes)
   set(target periodize_lanes_${variant})
-  add_library(${target} OBJECT cpu/lanes_kernels.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS cpu/lanes_*.cpp)
+  add_library(${target} OBJECT ${sources})
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_definitions(${target} PRIVATE
     PERIODIZE_VARIANT=${variant} PERIODIZE_TARGET=on_${variant} PERIODIZE_VECTOR_BYTES=${bytes})
   target_compile_options(${target} PRIVATE -ffp-contract=fast -fno-math-errno ${ARGN})
   target_sources(periodize PRIVATE $<TARGET_OBJECTS:${target}>)
   string(TOUPPER ${variant} name)
-  set_property(SOURCE cell_kernels.cpp APPEND PROPERTY COMPILE_DEFINITIONS PERIODIZE_HAVE_${name})
+  set_property(SOURCE cpu/cpu_kernels.cpp APPEND PROPERTY COMPILE_DEFINITIONS PERIODIZE_HAVE_${name})
 endfunction()
 
 set(PERIODIZE_INSTRUCTION_SETS all CACHE STRING

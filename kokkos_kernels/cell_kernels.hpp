@@ -1,6 +1,8 @@
 // Launches the kernels of jobs.hpp on the first `cells` cells, in the device's variant.
 #pragma once
 
+#include <memory>
+
 #include "kokkos_kernels/expansions/jobs.hpp"
 
 namespace periodize::kernels {
@@ -11,7 +13,8 @@ struct CellKernels {
 
   void p2m(const LeafJob<Real>& job, int cells) const;
   void l2p(const LeafJob<Real>& job, int cells) const;
-  void translate(const TranslationJob<Real>& job, int cells) const;
+  /// For expansions up to `order`, the further degree of the virial included.
+  std::unique_ptr<Translations<Real>> translations(Device& device, int order) const;
   /// Lanes write to near leaves too, so with threads no two of `leaves` may have one in common.
   /// Teams write only to their own leaf, and need links to all near leaves.
   void p2p(const PairJob<Real>& job, Span<const int> leaves) const;

@@ -2,6 +2,8 @@
 // first-level cache, so vectors stay full however few atoms a leaf has. Each pair is summed once.
 #pragma once
 
+#include <initializer_list>
+
 #include "kokkos_kernels/expansions/close_pair.hpp"
 #include "kokkos_kernels/expansions/pack.hpp"
 

@@ -6,6 +6,20 @@
 namespace periodize::kernels {
 inline namespace PERIODIZE_TARGET {
 
+/// Calls `take(t, pack)` with entry t of each lane's row, for `terms` rounded up to whole vectors.
+template <class Real, class Take>
+PERIODIZE_INLINE void for_each_term(const Real* const* rows, int terms, const Take& take) {
+  constexpr int width = lanes<Real>;
+  for (int t = 0; t < terms; t += width) {
+    Lanes<Real> square[width];
+    PERIODIZE_UNROLL
+    for (int lane = 0; lane < width; ++lane) square[lane] = load(rows[lane] + t);
+    transpose(square);
+    PERIODIZE_UNROLL
+    for (int i = 0; i < width; ++i) take(t + i, square[i]);
+  }
+}
+
 template <class Real>
 class TargetLinks {
  public:
@@ -94,13 +108,12 @@ class TargetLinks {
 
     const Workspace<Pack*> work = this->work();
     prepare_batch(job_, batch, work);  // first, as its long chains can run beside what follows
-    for (int t = 0; t < batch.in_order * batch.in_order; t += width) {
-      Pack square[width];
-      PERIODIZE_UNROLL
-      for (int lane = 0; lane < width; ++lane) square[lane] = load(rows[lane] + t);
-      transpose(square);
-      PERIODIZE_UNROLL
-      for (int i = 0; i < width; ++i) work.terms[t + i] = square[i];
+    const int terms = batch.in_order * batch.in_order;
+    for_each_term(rows, terms, [&](int t, Pack term) { work.terms[t] = term; });
+    if (job_.has_addends()) {
+      for (int lane = 0; lane < width; ++lane) rows[lane] = job_.addends.row(links[lane]->source);
+      const Pack arm = batch.offset[job_.arm_axis];
+      for_each_term(rows, terms, [&](int t, Pack term) { work.terms[t] += arm * term; });
     }
     translate_batch(job_, batch, work);
     if (job_.virials.wanted()) take_virial(job_, batch, moments_, work.terms, virial_);

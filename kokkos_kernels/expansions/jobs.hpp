@@ -101,7 +101,17 @@ struct TranslationJob {
   Real weight;
   Virials virials;
   double virial_weight;
+  /// For per-atom virials, the sources are expansions of charge times position along `arm_axis`,
+  /// measured from each cell's centre. To measure it from the target's centre, a link adds `arm`
+  /// times the same row of these, the expansions of the charges themselves. Otherwise empty.
+  Expansions<Real> addends{};
+  int arm_axis = 0;
 
+  PERIODIZE_INLINE int target_count() const { return static_cast<int>(links.first.size) - 1; }
+  PERIODIZE_INLINE bool has_addends() const { return addends.values.size > 0; }
+  PERIODIZE_INLINE Real arm(const float* offset) const {
+    return Real((leaf * Point{offset[0], offset[1], offset[2]})[arm_axis]);
+  }
   PERIODIZE_INLINE bool skips_target(int target) const {
     return kind != Translation::m2m && target_multipoles.occupied(target) == 0;
   }
@@ -110,17 +120,14 @@ struct TranslationJob {
   }
 };
 
-/// The work for one cell on one CPU thread, with one atom or link in each vector lane.
+/// Runs the translations of one tree, and lives as long as its lists of links. The targets of a job
+/// are those that its links list.
 template <class Real>
-struct LaneKernels {
-  void (*p2m)(const LeafJob<Real>&, int leaf);
-  void (*l2p)(const LeafJob<Real>&, int leaf);
-  void (*p2p)(const PairJob<Real>&, int leaf);
-  void (*translate)(const TranslationJob<Real>&, int target);
+class Translations {
+ public:
+  virtual ~Translations() = default;
+  /// One M2M or L2L, or the M2L of all levels from the leaves to the root.
+  virtual void run(const TranslationJob<Real>* jobs, int count) = 0;
 };
-
-/// Defined by lanes.cpp, which is compiled once for each variant.
-template <class Real, Variant variant>
-LaneKernels<Real> lane_kernels();
 
 }  // namespace periodize::kernels

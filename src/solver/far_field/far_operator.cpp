@@ -67,7 +67,6 @@ void FarOperator::differentiate(bool twice) {
   const double h = difference_step;
   slopes_.setZero(value_.size(), 6);
   if (twice) curvatures_.setZero(value_.size(), 36);
-  const auto moves_images = [&](int c) { return tensor_entries[c][1] < ring_.periods; };
   for (int c = 0; c < 6; ++c) {
     if (!moves_images(c)) continue;
     const Eigen::VectorXd ahead = strained(h * Strain::Unit(c));

@@ -39,6 +39,17 @@ class FarOperator {
         1};
   }
 
+  /// The job that gives the far potential's derivative by a strain, with the atoms held in place.
+  template <class Real>
+  kernels::FarFieldJob<Real> slope_job(int strain) const {
+    kernels::FarFieldJob<Real> slope = job<Real>();
+    slope.coefficients =
+        coefficients_.span().part((strain + 1) * real_set_.size(), real_set_.size());
+    slope.dipole_response = strain < 3 ? -dipole_response_ : 0.0;  // it falls as the volume grows
+    return slope;
+  }
+
+  bool moves_images(int strain) const { return tensor_entries[strain][1] < ring_.periods; }
   int order() const { return order_; }
 
  private:

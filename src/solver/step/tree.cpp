@@ -11,12 +11,12 @@ template <class Real>
 Tree<Real>::Tier::Tier(Context& context, const kernels::Level& level, const LevelCells& cells,
                        int depth)
     : owned(cells.owned),
+      cells_with_locals(depth == 0 ? owned : static_cast<int>(cells.keys.size())),
       radius(depth == 0 ? 1 : std::sqrt(level.squared_radius(level.box(central_cell(level))))),
       keys(context.device, "periodize::cell_keys"),
       table(context.device, "periodize::cell_table"),
       storage(context.device, "periodize::expansions"),
-      multipoles{{}, level.order},
-      locals{{}, level.order},
+      moment_storage(context.device, "periodize::moment_expansions"),
       children(context.device),
       cousins(context.device),
       parent(context.device),
@@ -25,10 +25,16 @@ Tree<Real>::Tier::Tier(Context& context, const kernels::Level& level, const Leve
       down(context, cells.down, SiteExchange::channels + 3 * depth + 2) {
   keys.assign(cells.keys);
   table.assign(cells.table);
-  const std::int64_t all = keys.span().size * multipoles.width();
-  const std::int64_t with_locals = depth == 0 ? std::int64_t{owned} * locals.width() : all;
-  multipoles.values = storage.resize(all + with_locals).part(0, all);
-  locals.values = storage.span().part(all, with_locals);
+  for (auto* rows : {&multipoles, &locals}) rows->fill({{}, level.order});
+  store(0, storage);
+}
+
+template <class Real>
+void Tree<Real>::Tier::store(int channel, kernels::Buffer<Real>& buffer) {
+  const std::int64_t width = multipoles[channel].width();
+  const std::int64_t all = keys.span().size * width;
+  multipoles[channel].values = buffer.resize(all + cells_with_locals * width).part(0, all);
+  locals[channel].values = buffer.span().part(all, cells_with_locals * width);
 }
 
 template <class Real>
@@ -39,6 +45,9 @@ Tree<Real>::Tree(Context& context, const std::vector<kernels::Level>& shapes,
       kernels_{context.device.variant()},
       tables_(tables),
       far_(far),
+      translations_(kernels_.translations(context.device, tables.translation().order)),
+      m2l_jobs_(shapes.size()),
+      moments_(context.device),
       virials_(context.device, "periodize::virials") {
   for (std::size_t depth = 0; depth < shapes.size(); ++depth) {
     Tier& tier = tiers_.emplace_back(context, shapes[depth], directory.levels[depth], depth);
@@ -75,87 +84,149 @@ void Tree<Real>::sum(kernels::PairJob<Real> pairs, kernels::Span<double> virial)
   const int far_rows = far_ != nullptr ? far_->order() * far_->order() : 0;
   virials_.zeros(virial.size > 0 ? 6 * std::int64_t{first_far_virial_ + far_rows} : 0);
 
-  upward(pairs.copies);
+  upward(pairs.copies, {});
   {  // The multipoles travel meanwhile.
     const auto timed = context_.watch.time(Phase::p2p);
     pairs.virials = virials(0, owned_leaves());
     near_->sum(kernels_, pairs);
   }
-  across();
-  far_field();
-  downward(pairs.copies);
+  across({});
+  far_field(0);
+  downward({});
+  l2p(pairs.copies, 0);
   if (virial.size > 0) kernels::sum_virials({virials_.span()}, virial);
 }
 
+// A source at y gives a target at x the virial (x - y) E, where E is its field. So the expansions
+// give x times the field of the charges q, less the field of the charges q y. The far images move
+// with the cell, which adds the slopes of their potential.
 template <class Real>
-void Tree<Real>::upward(const kernels::Copies<Real>& copies) {
+void Tree<Real>::add_atom_virials(const kernels::Copies<Real>& copies) {
+  virials_.resize(0);
+  for (Tier& tier : tiers_) tier.store(1, tier.moment_storage);
+  l2p(moments_.start(copies), 0);
+  moments_.add_arms_times_forces();
+  for (int axis = 0; axis < 3; ++axis) {
+    const Channel channel{1, axis};
+    upward(moments_.sources(axis), channel);
+    across(channel);
+    far_field(1);
+    downward(channel);
+    l2p(moments_.subtracting_fields(axis), 1);
+  }
+  for (int strain = 0; far_ != nullptr && strain < 6; ++strain) {
+    if (!far_->moves_images(strain)) continue;
+    far_slope(strain);
+    downward({1, std::nullopt});
+    l2p(moments_.subtracting_potential(strain), 1);
+  }
+}
+
+template <class Real>
+void Tree<Real>::upward(const kernels::Copies<Real>& copies, const Channel& channel) {
   {
     const auto timed = context_.watch.time(Phase::p2m);
-    kernels_.p2m({copies, tables_.recurrence(), tiers_[0].multipoles, {}}, owned_leaves());
+    kernels_.p2m({copies, tables_.recurrence(), tiers_[0].multipoles[channel.index], {}},
+                 owned_leaves());
   }
   const auto timed = context_.watch.time(Phase::m2m);
   for (std::size_t depth = 0; depth + 1 < tiers_.size(); ++depth) {
     Tier& tier = tiers_[depth];
-    tier.up.start(tier.multipoles);
-    tier.across.start(tier.multipoles);
-    tier.up.finish(tier.multipoles);
-    translate(Translation::m2m, depth + 1);
+    const kernels::Expansions<Real>& rows = tier.multipoles[channel.index];
+    tier.up.start(rows);
+    tier.across.start(rows);
+    tier.up.finish(rows);
+    translate(Translation::m2m, depth + 1, channel);
   }
 }
 
 template <class Real>
-void Tree<Real>::across() {
+void Tree<Real>::across(const Channel& channel) {
   const auto timed = context_.watch.time(Phase::m2l);
-  for (std::size_t depth = 0; depth + 1 < tiers_.size(); ++depth) {
-    tiers_[depth].across.finish(tiers_[depth].multipoles);
-    translate(Translation::m2l, depth);
+  for (std::size_t depth = 0; depth < tiers_.size(); ++depth) {
+    tiers_[depth].across.finish(tiers_[depth].multipoles[channel.index]);
+    m2l_jobs_[depth] = job(Translation::m2l, depth, channel);
   }
+  translations_->run(m2l_jobs_.data(), static_cast<int>(m2l_jobs_.size()));
 }
 
 template <class Real>
-void Tree<Real>::far_field() {
+void Tree<Real>::far_field(int channel) {
   const auto timed = context_.watch.time(Phase::far);
   const Tier& root = tiers_.back();
-  translate(Translation::m2l, tiers_.size() - 1);
   if (far_ == nullptr || root.owned == 0) return;
   kernels::FarFieldJob<Real> job = far_->job<Real>();
-  job.multipole = root.multipoles;
-  job.local = root.locals;
+  job.multipole = root.multipoles[channel];
+  job.local = root.locals[channel];
   job.virials = virials(first_far_virial_, job.order * job.order);
   job.virial_weight = 1 / root.images;
   kernels::add_far_field(job);
 }
 
+/// Leaves nothing in the locals of the second channel but the root's far slope by a strain.
 template <class Real>
-void Tree<Real>::downward(const kernels::Copies<Real>& copies) {
-  for (std::size_t depth = tiers_.size() - 1; depth > 0; --depth) {
-    const auto timed = context_.watch.time(Phase::l2l);
-    tiers_[depth].down.start(tiers_[depth].locals);
-    tiers_[depth].down.finish(tiers_[depth].locals);
-    translate(Translation::l2l, depth - 1);
+void Tree<Real>::far_slope(int strain) {
+  const auto timed = context_.watch.time(Phase::far);
+  for (const Tier& tier : tiers_) {
+    kernels::Device::zero(tier.locals[1].values.data, tier.locals[1].values.size * sizeof(Real));
   }
-  const auto timed = context_.watch.time(Phase::l2p);
-  kernels_.l2p({copies, tables_.recurrence(), tiers_[0].locals, virials(0, owned_leaves())},
-               owned_leaves());
+  const Tier& root = tiers_.back();
+  if (root.owned == 0) return;
+  kernels::FarFieldJob<Real> job = far_->slope_job<Real>(strain);
+  job.multipole = root.multipoles[0];
+  job.local = root.locals[1];
+  kernels::add_far_field(job);
+}
+
+template <class Real>
+void Tree<Real>::downward(const Channel& channel) {
+  const auto timed = context_.watch.time(Phase::l2l);
+  for (std::size_t depth = tiers_.size() - 1; depth > 0; --depth) {
+    tiers_[depth].down.start(tiers_[depth].locals[channel.index]);
+    tiers_[depth].down.finish(tiers_[depth].locals[channel.index]);
+    translate(Translation::l2l, depth - 1, channel);
+  }
+}
+
+/// Ends a pass over the tree, so that the next one may fill the same messages.
+template <class Real>
+void Tree<Real>::l2p(const kernels::Copies<Real>& copies, int channel) {
+  {
+    const auto timed = context_.watch.time(Phase::l2p);
+    kernels_.l2p(
+        {copies, tables_.recurrence(), tiers_[0].locals[channel], virials(0, owned_leaves())},
+        owned_leaves());
+  }
+  if (channel != 0) context_.ranks.finish_sending();
+}
+
+template <class Real>
+void Tree<Real>::translate(Translation kind, std::size_t depth, const Channel& channel) {
+  const kernels::TranslationJob<Real> one = job(kind, depth, channel);
+  translations_->run(&one, 1);
 }
 
 /// Into the owned cells of one tier.
 template <class Real>
-void Tree<Real>::translate(Translation kind, std::size_t depth) {
+kernels::TranslationJob<Real> Tree<Real>::job(Translation kind, std::size_t depth,
+                                              const Channel& channel) const {
   const Tier& tier = tiers_[depth];
   const bool m2m = kind == Translation::m2m;
   const bool m2l = kind == Translation::m2l;
   const Tier& from = tiers_[m2m ? depth - 1 : (m2l ? depth : depth + 1)];
-  // A cell that has several places in its parent gets the mean of their fields.
+  const auto& sources = m2m || m2l ? from.multipoles : from.locals;
+  // A parent that joins periodic images holds several images of the cell. Exactly, they would all
+  // feel the same field, so L2L gives the cell the mean of theirs.
   const double places = depth + 1 < tiers_.size() ? tiers_[depth + 1].images / tier.images : 1;
-  kernels_.translate({kind, (m2m ? tier.children : (m2l ? tier.cousins : tier.parent)).view(),
-                      tables_.translation(), m2m || m2l ? from.multipoles : from.locals,
-                      m2m ? tier.multipoles : tier.locals, tier.multipoles, leaf_,
-                      Real(from.radius), Real(tier.radius), Real(m2m ? 1 : 1 / places),
-                      virials(tier.first_virial, m2m ? 0 : tier.owned),
-                      // Each M2L link is listed at both ends, and L2L stands for M2M too.
-                      (m2l ? 0.5 : 1) / tier.images},
-                     tier.owned);
+  return {kind, (m2m ? tier.children : (m2l ? tier.cousins : tier.parent)).view(),
+          tables_.translation(), sources[channel.index],
+          (m2m ? tier.multipoles : tier.locals)[channel.index], tier.multipoles[0], leaf_,
+          Real(from.radius), Real(tier.radius), Real(m2m ? 1 : 1 / places),
+          virials(tier.first_virial, m2m ? 0 : tier.owned),
+          // Each M2L link is listed at both ends, and L2L stands for M2M too.
+          (m2l ? 0.5 : 1) / tier.images,
+          channel.arm_axis ? sources[0] : kernels::Expansions<Real>{},
+          channel.arm_axis.value_or(0)};
 }
 
 template <class Real>

@@ -3,6 +3,7 @@
 
 #include <deque>
 
+#include "kokkos_kernels/atoms/copy_moments.hpp"
 #include "src/solver/far_field/far_operator.hpp"
 #include "src/solver/ranks/exchange.hpp"
 #include "src/solver/step/near_field.hpp"
@@ -25,28 +26,46 @@ class Tree {
   /// share of the six sums is left there.
   void sum(kernels::PairJob<Real> pairs, kernels::Span<double> virial);
 
+  /// After `sum`, adds to the copies' virials what the expansions give them. The far field must
+  /// have its slopes. The background's share is not included, but for its dipole term.
+  void add_atom_virials(const kernels::Copies<Real>& copies);
+
  private:
+  /// What is expanded: the charges, or for per-atom virials their moments along an axis.
+  struct Channel {
+    int index = 0;  ///< in Tier::multipoles and Tier::locals
+    std::optional<int> arm_axis;
+  };
+
   struct Tier {
     Tier(Context& context, const kernels::Level& level, const LevelCells& cells, int depth);
 
+    /// Makes room for the expansions of a channel, unless there is some.
+    void store(int channel, kernels::Buffer<Real>& buffer);
+
     int owned;
+    int cells_with_locals;
     double radius;
     /// How many images of the simulation cell one cell joins.
     double images = 1;
     int first_virial = 0;
     kernels::Buffer<kernels::Key> keys;
     kernels::Buffer<kernels::CellTable::Entry> table;
-    kernels::Buffer<Real> storage;
-    kernels::Expansions<Real> multipoles, locals;
+    kernels::Buffer<Real> storage, moment_storage;
+    std::array<kernels::Expansions<Real>, 2> multipoles, locals;
     kernels::LinkList children, cousins, parent;
     RowExchange<Real> up, across, down;
   };
 
-  void upward(const kernels::Copies<Real>& copies);
-  void across();
-  void far_field();
-  void downward(const kernels::Copies<Real>& copies);
-  void translate(kernels::Translation kind, std::size_t depth);
+  void upward(const kernels::Copies<Real>& copies, const Channel& channel);
+  void across(const Channel& channel);
+  void far_field(int channel);
+  void far_slope(int strain);
+  void downward(const Channel& channel);
+  void l2p(const kernels::Copies<Real>& copies, int channel);
+  void translate(kernels::Translation kind, std::size_t depth, const Channel& channel);
+  kernels::TranslationJob<Real> job(kernels::Translation kind, std::size_t depth,
+                                    const Channel& channel) const;
   kernels::Virials virials(int first, int count) const;
 
   Context& context_;
@@ -55,6 +74,9 @@ class Tree {
   const FarOperator* far_;
   std::deque<Tier> tiers_;
   std::optional<NearField> near_;
+  std::unique_ptr<kernels::Translations<Real>> translations_;
+  std::vector<kernels::TranslationJob<Real>> m2l_jobs_;
+  kernels::CopyMoments<Real> moments_;
   kernels::Triangle leaf_{};
   int first_far_virial_ = 0;
   kernels::Buffer<double> virials_;

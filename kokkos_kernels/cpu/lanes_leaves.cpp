@@ -1,10 +1,7 @@
-// The kernels for a CPU. The build compiles this file once for each instruction set, and defines
-// PERIODIZE_VARIANT, PERIODIZE_TARGET and PERIODIZE_VECTOR_BYTES for it.
-#include <initializer_list>
-
-#include "kokkos_kernels/cpu/lanes_p2p.hpp"
-#include "kokkos_kernels/cpu/lanes_translation.hpp"
+// P2M and L2P on a CPU.
+#include "kokkos_kernels/cpu/lane_kernels.hpp"
 #include "kokkos_kernels/expansions/harmonics.hpp"
+#include "kokkos_kernels/expansions/pack.hpp"
 
 namespace periodize::kernels {
 namespace {
@@ -20,8 +17,10 @@ struct CopyPack {
         charge(load_first(copies.charge.data + first, count)) {}
 };
 
-template <class Real>
-void p2m(const LeafJob<Real>& job, int leaf) {
+}  // namespace
+
+template <class Real, Variant variant>
+void LaneKernels<Real, variant>::p2m(const LeafJob<Real>& job, int leaf) {
   constexpr int width = lanes<Real>;
   const int first = job.copies.first[leaf];
   const int end = job.copies.first[leaf + 1];
@@ -42,8 +41,8 @@ void p2m(const LeafJob<Real>& job, int leaf) {
   job.expansions.occupied(leaf) = 1;
 }
 
-template <class Real>
-void l2p(const LeafJob<Real>& job, int leaf) {
+template <class Real, Variant variant>
+void LaneKernels<Real, variant>::l2p(const LeafJob<Real>& job, int leaf) {
   using Pack = Lanes<Real>;
   [[maybe_unused]] const FlushToZero flush;
   const Copies<Real>& copies = job.copies;
@@ -71,33 +70,9 @@ void l2p(const LeafJob<Real>& job, int leaf) {
   }
 }
 
-template <class Real>
-void p2p(const PairJob<Real>& job, int leaf) {
-  [[maybe_unused]] const FlushToZero flush;
-  if (job.copies.have_virials()) return LeafPairs<Real, true>(job, leaf).sum();
-  LeafPairs<Real, false>(job, leaf).sum();
-}
-
-template <class Real>
-void translate(const TranslationJob<Real>& job, int target) {
-  [[maybe_unused]] const FlushToZero flush;
-  const bool one_link_each = job.links.links.size + 1 == job.links.first.size;
-  if (job.kind == Translation::l2l && one_link_each && !job.virials.wanted()) {
-    if (target % lanes<Real> == 0) TargetLinks<Real>(job).sum_side_by_side(target);
-  } else if (!job.skips_target(target)) {
-    TargetLinks<Real>(job).sum(target);
-  }
-}
-
-}  // namespace
-
-template <class Real, Variant variant>
-LaneKernels<Real> lane_kernels() {
-  static_assert(vector_bytes(variant) == PERIODIZE_VECTOR_BYTES);
-  return {p2m<Real>, l2p<Real>, p2p<Real>, translate<Real>};
-}
-
-template LaneKernels<float> lane_kernels<float, Variant::PERIODIZE_VARIANT>();
-template LaneKernels<double> lane_kernels<double, Variant::PERIODIZE_VARIANT>();
+template void LaneKernels<float, Variant::PERIODIZE_VARIANT>::p2m(const LeafJob<float>&, int);
+template void LaneKernels<double, Variant::PERIODIZE_VARIANT>::p2m(const LeafJob<double>&, int);
+template void LaneKernels<float, Variant::PERIODIZE_VARIANT>::l2p(const LeafJob<float>&, int);
+template void LaneKernels<double, Variant::PERIODIZE_VARIANT>::l2p(const LeafJob<double>&, int);
 
 }  // namespace periodize::kernels

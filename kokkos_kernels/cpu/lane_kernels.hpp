@@ -1,0 +1,18 @@
+// The kernels for a CPU. The build compiles the files lanes_*.cpp once for each instruction set,
+// and defines PERIODIZE_VARIANT, PERIODIZE_TARGET and PERIODIZE_VECTOR_BYTES for them.
+#pragma once
+
+#include "kokkos_kernels/expansions/jobs.hpp"
+
+namespace periodize::kernels {
+
+/// The work for one cell on one thread, with one atom or link in each vector lane.
+template <class Real, Variant variant>
+struct LaneKernels {
+  static void p2m(const LeafJob<Real>& job, int leaf);
+  static void l2p(const LeafJob<Real>& job, int leaf);
+  static void p2p(const PairJob<Real>& job, int leaf);
+  static void translate(const TranslationJob<Real>& job, int target);
+};
+
+}  // namespace periodize::kernels
