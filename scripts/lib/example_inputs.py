@@ -17,13 +17,14 @@ OTHER_PROGRAM = re.compile(r"(geturl|mdi|fix\s+\S+\s+\S+\s+(ipi|mdi/\S+))\s")
 LEFT_OUT = re.compile(r"(shell|fix\s+\S+\s+\S+\s+(imd|filter/corotate))\s")
 MESH_SETTINGS = re.compile(r"kspace_modify\s+(mesh|order|gewald|diff)\s")
 
-FIRST_STEP = [
-    "thermo_style custom step pe pxx pyy pzz pxy pxz pyz",
-    "thermo_modify norm no",
-    "run 0 post no",
-    'print "$(vol) $(pe) $(pxx) $(pyy) $(pzz) $(pxy) $(pxz) $(pyz)" file sweep.totals',
-    "write_dump all custom sweep.forces id fx fy fz modify sort id format float %.17g",
-]
+FEP = re.compile(r"compute\s+(\S+)\s+\S+\s+fep(/ta)?\s")
+ADAPT_INTERVAL = re.compile(r"^(fix\s+\S+\s+\S+\s+adapt/fep\s+)\S+")
+RESPA_KSPACE = re.compile(r"^(run_style\s+respa.*\bpair\s+(\d+).*\bkspace\s+)\d+")
+
+# The steps of each run, by the name of the files that it leaves.
+STAGES = {"first": 0, "later": 10}
+# Above this, a fine mesh is far cheaper than `ewald`.
+MOST_ATOMS_FOR_EWALD = 1200
 
 
 def commands_of(path: Path, folder: Path, parents: tuple[Path, ...] = ()) -> list[str]:
@@ -61,33 +62,57 @@ class Example:
     def needs_other_program(self) -> bool:
         return any(OTHER_PROGRAM.match(each) for each in self.commands)
 
-    def with_kspace(self, line: str) -> str:
-        commands = [line if COULOMB_STYLE.match(each) else each for each in self.commands]
-        return "\n".join([*commands, *FIRST_STEP, ""])
-
-    def reference(self) -> str:
-        """With a tight Ewald sum, or for TIP4P, which `ewald` lacks, a tight PPPM."""
-        tip4p = any(re.match(r"kspace_style\s+\S+/tip4p", each) for each in self.commands)
-        kept = [each for each in self.commands if not MESH_SETTINGS.match(each)]
+    def script(self, kspace: str, last: list[str], commands: list[str] | None = None) -> str:
+        """With another kspace style, the commands in `last`, and then the runs of STAGES."""
+        kept = [each for each in commands or self.commands if not MESH_SETTINGS.match(each)]
+        lines = [kspace if COULOMB_STYLE.match(each) else each for each in kept]
         # LAMMPS's polynomial for erfc is too coarse for a Drude particle and its core, but a fine
         # table is not.
         drude = any(re.match(r"fix\s+\S+\s+\S+\s+drude\s", each) for each in kept)
-        table = "20 tabinner 0.0001" if drude else "0"
-        kept += [f"pair_modify table {table}", "kspace_modify order 7"]
-        style = "pppm/tip4p 1e-9" if tip4p else "ewald 1e-8"
-        return Example(self.root, self.path, kept).with_kspace(f"kspace_style {style}")
+        lines += [*last, f"pair_modify table {'20 tabinner 0.0001' if drude else 0}"]
+        values = ["vol", "pe", "pxx", "pyy", "pzz", "pxy", "pxz", "pyz"]
+        values += [f"c_{found[1]}[1]" for found in map(FEP.match, kept) if found]
+        lines += [f"thermo_style custom step {' '.join(values)}", "thermo_modify norm no"]
+        for stage, steps in STAGES.items():
+            lines += [
+                f"run {steps} post no",
+                f'print "{" ".join(f"$({each})" for each in values)}" file {stage}.totals',
+                f"write_dump all custom {stage}.forces id fx fy fz "
+                "modify sort id format float %.17g",
+            ]
+        return "\n".join([*lines, ""])
+
+    def reference(self, g_ewald: str | None) -> str:
+        """With a tight `ewald` or PPPM. `g_ewald` is that of periodize, if it split the sum."""
+        tip4p = any(re.match(r"kspace_style\s+\S+/tip4p", each) for each in self.commands)
+        mesh = f"kspace_style pppm{'/tip4p' if tip4p else ''}"
+        small = f"{mesh} 1e-9" if tip4p else "kspace_style ewald 1e-8"
+        last = [f'if "$(atoms) > {MOST_ATOMS_FOR_EWALD}" then "{mesh} 2e-8" else "{small}"']
+        last += [each for each in self.commands if re.match(r"kspace_modify\s+slab", each)]
+        last += [f"kspace_modify order 7 gewald {g_ewald or 0}"]
+        commands = self.commands
+        if not g_ewald:
+            # Without a split, periodize runs on the rRESPA level of the pair style.
+            commands = [RESPA_KSPACE.sub(r"\g<1>\g<2>", each) for each in commands]
+        return self.script(f"{mesh} 1e-4", last, commands)
+
+
+def cut_short(commands: list[str]) -> list[str] | None:
+    """Up to the first run with a Coulomb kspace style, or if there is a compute fep, with that."""
+    wanted = FEP if any(map(FEP.match, commands)) else COULOMB_STYLE
+    kept: list[str] = []
+    for command in commands:
+        is_run = RUN.match(command)
+        if is_run and any(map(COULOMB_STYLE.match, kept)):
+            if any(map(wanted.match, kept)):
+                return kept
+        elif not LEFT_OUT.match(command):
+            # The coupling parameter is to cross its whole range in the few steps that are run.
+            kept.append(ADAPT_INTERVAL.sub(r"\g<1>5", command))
+    return None
 
 
 def find_examples(root: Path) -> list[Example]:
-    examples = []
-    for path in sorted(root.rglob("*")):
-        if not INPUT_NAME.search(path.name) or not path.is_file():
-            continue
-        kept: list[str] = []
-        for command in commands_of(path, path.parent):
-            if RUN.match(command) and any(COULOMB_STYLE.match(each) for each in kept):
-                examples.append(Example(root, path, kept))
-                break
-            if not LEFT_OUT.match(command):
-                kept.append(command)
-    return examples
+    paths = [each for each in sorted(root.rglob("*")) if INPUT_NAME.search(each.name)]
+    cut = {path: cut_short(commands_of(path, path.parent)) for path in paths if path.is_file()}
+    return [Example(root, path, commands) for path, commands in cut.items() if commands]

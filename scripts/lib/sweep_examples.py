@@ -1,4 +1,4 @@
-"""Runs the first step of LAMMPS's own examples with periodize and with a tight Ewald sum."""
+"""Runs the first steps of LAMMPS's own examples with periodize and with a tight Ewald sum."""
 
 from __future__ import annotations
 
@@ -14,12 +14,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from example_inputs import Example, find_examples
+from example_inputs import STAGES, Example, find_examples
 
 KSPACE_LINE = "kspace_style periodize 1e-7"
 # LAMMPS's `ewald` approximates erfc to about 1e-7, which limits the comparison.
-TOLERANCE = 1e-6
-RESULT_FILES = ("sweep.totals", "sweep.forces", "sweep.screen")
+# Later the two trajectories have parted a little, and stiff bonds magnify that.
+TOLERANCES = {"first": 1e-6, "later": 1e-5}
+# For the energy difference of compute fep, over the energy of two unit charges a unit apart.
+FEP_TOLERANCE = 1e-5
+RESULT_FILES = ["sweep.screen", *(f"{s}.{kind}" for s in STAGES for kind in ("totals", "forces"))]
 
 # The Coulomb constant, and the pressure of one energy unit in a unit volume.
 UNITS = {"lj": (1.0, 1.0), "real": (332.06371, 68568.415), "metal": (14.399645, 1.6021765e6)}
@@ -31,23 +34,28 @@ class Outcome:
     detail: str = ""
 
 
-class FirstStep:
-    """What one run left in a folder."""
+class Stage:
+    """What one run of an input left in a folder."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, stage: str) -> None:
         self.screen = (folder / "sweep.screen").read_text(errors="replace")
-        self.finished = (folder / "sweep.forces").exists()
+        self.finished = (folder / f"{stage}.forces").exists()
         if self.finished:
-            totals = np.loadtxt(folder / "sweep.totals")
-            self.volume, self.energy, self.pressure = totals[0], totals[1], totals[2:]
-            self.forces = np.loadtxt(folder / "sweep.forces", skiprows=9, ndmin=2)[:, 1:]
+            totals = np.loadtxt(folder / f"{stage}.totals")
+            self.volume, self.energy = totals[:2]
+            self.pressure, self.perturbations = totals[2:8], totals[8:]
+            self.forces = np.loadtxt(folder / f"{stage}.forces", skiprows=9, ndmin=2)[:, 1:]
+
+    def g_ewald(self) -> str | None:
+        found = re.findall(r"G vector \(1/distance\) = (\S+)", self.screen)
+        return found[-1] if found else None
 
     def background_virial(self) -> float:
         """What LAMMPS's own sums leave out of each diagonal element, over the Coulomb constant."""
         charge = re.search(r"net charge = (\S+)", self.screen)
         if not charge:
             return 0.0
-        g_ewald = float(re.findall(r"G vector \(1/distance\) = (\S+)", self.screen)[-1])
+        g_ewald = float(self.g_ewald() or "inf")
         return -np.pi * float(charge[1]) ** 2 / (2 * g_ewald**2 * self.volume)
 
     def error(self) -> str:
@@ -72,39 +80,49 @@ def run(lmp: Path, example: Example, script: str, results: Path) -> None:
                 shutil.move(folder / name, results)
 
 
-def differences(ours: FirstStep, exact: FirstStep) -> dict[str, float]:
+def differences(ours: Stage, exact: Stage) -> dict[str, float]:
     """Per atom, and relative to the force or energy of two unit charges one length unit apart."""
     coulomb, pressure_unit = UNITS[re.findall(r"Unit style +: (\w+)", exact.screen)[-1]]
     count = len(exact.forces)
+    if len(ours.forces) != count:
+        return {"atoms": abs(len(ours.forces) - count)}
     virial = (ours.pressure - exact.pressure) * exact.volume / pressure_unit
     virial[:3] -= coulomb * exact.background_virial()
-    return {
+    found = {
         "energy": abs(ours.energy - exact.energy) / (count * coulomb),
         "force": np.linalg.norm(ours.forces - exact.forces) / (np.sqrt(count) * coulomb),
         "virial": np.abs(virial).max() / (count * coulomb),
     }
+    if exact.perturbations.size:
+        found["fep"] = np.abs(ours.perturbations - exact.perturbations).max() / coulomb
+    return found
 
 
 def judge(lmp: Path, example: Example, work: Path) -> Outcome:
     if example.needs_other_program:
         return Outcome("cannot run", "it waits for another program")
-    reference = example.reference()
-    key = hashlib.sha256(f"{example.name}\n{reference}".encode()).hexdigest()[:16]
-    if not (work / key / "ewald/sweep.screen").exists():
-        run(lmp, example, reference, work / key / "ewald")
-    exact = FirstStep(work / key / "ewald")
-    if not exact.finished:
-        return Outcome("cannot run", exact.error())
+    folder = work / example.name.replace("/", "_")
+    run(lmp, example, example.script(KSPACE_LINE, []), folder / "periodize")
+    reference = example.reference(Stage(folder / "periodize", "first").g_ewald())
+    cached = folder / hashlib.sha256(reference.encode()).hexdigest()[:16]
+    if not (cached / "sweep.screen").exists():
+        run(lmp, example, reference, cached)
 
-    run(lmp, example, example.with_kspace(KSPACE_LINE), work / key / "periodize")
-    ours = FirstStep(work / key / "periodize")
-    if not ours.finished:
-        refused = ours.error().startswith("Kspace style periodize cannot")
-        return Outcome("refused" if refused else "FAILS", ours.error())
-    found = differences(ours, exact)
-    detail = ", ".join(f"{name} {value:.0e}" for name, value in found.items())
-    matches = all(value <= TOLERANCE for value in found.values())
-    return Outcome("matches" if matches else "DIFFERS", detail)
+    details = []
+    matches = True
+    for stage, tolerance in TOLERANCES.items():
+        ours, exact = Stage(folder / "periodize", stage), Stage(cached, stage)
+        if not exact.finished:
+            return Outcome("cannot run", exact.error())
+        if not ours.finished:
+            refused = ours.error().startswith("Kspace style periodize cannot")
+            return Outcome("refused" if refused else "FAILS", ours.error())
+        found = differences(ours, exact)
+        limits = {name: FEP_TOLERANCE if name == "fep" else tolerance for name in found}
+        matches = matches and all(found[name] <= limits[name] for name in found)
+        details.append(", ".join(f"{name} {value:.0e}" for name, value in found.items()))
+    way = "split; " if ours.g_ewald() else ""
+    return Outcome("matches" if matches else "DIFFERS", way + "; later ".join(details))
 
 
 def main() -> int:
