@@ -36,6 +36,8 @@ function(periodize_add_styles)
   if(PKG_KOKKOS)
     target_sources(lammps PRIVATE ${periodize_kokkos_style_sources})
   endif()
+  set_property(SOURCE ${periodize_style_sources} ${periodize_kokkos_style_sources}
+    APPEND PROPERTY COMPILE_OPTIONS ${periodize_style_options})
   target_include_directories(lammps PRIVATE ${periodize_root}/lammps_package)
   target_link_libraries(lammps PRIVATE periodize)
 endfunction()

@@ -16,6 +16,7 @@ add_dependencies(periodizeplugin periodize_style)
 foreach(module periodizeplugin periodize_style)
   set_target_properties(${module} PROPERTIES PREFIX "" SUFFIX .so
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugin)
+  target_compile_options(${module} PRIVATE ${periodize_style_options})
   # The version script keeps our Kokkos apart from one inside LAMMPS. LAMMPS of 4 Feb 2025 closes
   # plugins before it deletes their styles, hence nodelete.
   target_link_options(${module} PRIVATE
