@@ -48,7 +48,17 @@ if(NOT lammps_targets MATCHES "MPI::MPI_CXX" OR NOT PERIODIZE_MPI)
 endif()
 string(REGEX MATCH "LAMMPS_(SMALLSMALL|SMALLBIG|BIGBIG)" lammps_sizes "${lammps_targets}")
 
+# The class that lammps_package/electrode/lammps_interface.h stands in for gained a virtual
+# destructor between 4 Feb and 22 Jul 2025. The library shows it, if it has that package.
+file(GLOB lammps_libraries ${LAMMPS_LIBRARY_DIR}/liblammps*.so)
+execute_process(COMMAND ${CMAKE_NM} -D ${lammps_libraries} COMMAND grep _ZThn.*EwaldElectrode
+  OUTPUT_VARIABLE lammps_thunks ERROR_QUIET)
+set(lammps_electrode "")
+if(lammps_thunks MATCHES "D0Ev" OR (NOT lammps_thunks AND LAMMPS_VERSION VERSION_GREATER 2025.7))
+  set(lammps_electrode PERIODIZE_ELECTRODE_DESTRUCTOR)
+endif()
+
 add_library(LAMMPS::headers INTERFACE IMPORTED)
 target_include_directories(LAMMPS::headers INTERFACE ${LAMMPS_INCLUDE_DIR})
-target_compile_definitions(LAMMPS::headers INTERFACE ${lammps_sizes})
+target_compile_definitions(LAMMPS::headers INTERFACE ${lammps_sizes} ${lammps_electrode})
 target_link_libraries(LAMMPS::headers INTERFACE MPI::MPI_CXX)

@@ -12,6 +12,7 @@
 #include "common/text.h"
 #include "common/warnings.h"
 #include "domain.h"
+#include "electrode/electrodes.h"
 #include "error.h"
 #include "force.h"
 #include "modify.h"
@@ -58,9 +59,10 @@ Periodize::Periodize(LAMMPS* lammps)
       charges_(std::make_unique<PointCharges>(lammps, *pair_)),
       sum_(std::make_unique<CoulombSum>(lammps, *charges_)),
       whole_sum_(std::make_unique<CoulombSum>(lammps, *charges_)),
-      groups_(std::make_unique<GroupSums>(lammps)) {
-  // Recent releases accept "kspace_modify slab auto" only from a style with this flag.
-  ewaldflag = 1;
+      groups_(std::make_unique<GroupSums>(lammps)),
+      electrodes_(std::make_unique<Electrodes>(lammps)) {
+  // LAMMPS accepts "kspace_modify slab auto" and "amat" only from a style with these flags.
+  ewaldflag = pppmflag = 1;
   group_group_enable = 1;
   centroidstressflag = CENTROID_SAME;
   // The warning depends on the boundary, so warn_of_net_charge gives it.
@@ -174,6 +176,7 @@ void Periodize::configure_sums() {
   whole_sum_->configure(options, two_charge_force);
   if (pair_->mode() == Mode::split) options.splitting = g_ewald;
   sum_->configure(options, two_charge_force);
+  electrodes_->configure(sum_->options());
 }
 
 void Periodize::note_ignored_keywords() {
@@ -234,6 +237,7 @@ void Periodize::after_pair_init() {
   if (pair_->mode() != Mode::split && gewaldflag == 0) {
     g_ewald = g_ewald_for_groups / force->angstrom;
   }
+  electrodes_->after_pair_init();
 }
 
 // A barostat calls this at every step, but a box may also change without it, so each sum follows
@@ -288,12 +292,7 @@ void Periodize::compute(int eflag, int vflag) {
   periodize::Request request;
   request.scale = qqrd2e * (scales_all ? 1.0 : scale);
   request.virial = vflag_global != 0;
-  // Minimizers compare nearby energies, and so do scripts with a series of `run 0`. Smeared charges
-  // leave the pair style a huge 1/r to cancel.
-  request.full_precision =
-      arguments_->options.precision == periodize::Precision::automatic &&
-      (update->whichflag != 1 || update->nsteps == 0 || run_->needs.has(Need::digits) ||
-       (!split && pair_->parts().charges_may_overlap()));
+  request.full_precision = needs_full_precision();
   if (eflag_atom != 0) request.potentials = eatom != nullptr ? eatom : &unused;
   if (vflag_atom != 0) request.atom_virials = vatom != nullptr ? vatom[0] : &unused;
 
@@ -316,6 +315,14 @@ void Periodize::compute(int eflag, int vflag) {
   if (vflag_global != 0) std::copy(totals.virial.begin(), totals.virial.end(), virial);
   finish_atom_values();
   if (!warned_of_net_charge_) warned_of_net_charge_ = warn_of_net_charge(lmp, totals.net_charge);
+}
+
+// Minimizers compare nearby energies, and so do scripts with a series of `run 0`. Smeared charges
+// leave the pair style a huge 1/r to cancel.
+bool Periodize::needs_full_precision() const {
+  return arguments_->options.precision == periodize::Precision::automatic &&
+         (update->whichflag != 1 || update->nsteps == 0 || run_->needs.has(Need::digits) ||
+          (pair_->mode() != Mode::split && pair_->parts().charges_may_overlap()));
 }
 
 // New parameters shift the energy a little, so they must not come between two energies that a
@@ -374,9 +381,24 @@ void Periodize::compute_group_group(int group_a, int group_b, int overlap_only) 
   e2group = result[3] + groups_->ewald_terms(sets, g_ewald, volume);
 }
 
+void Periodize::compute_vector(double* potentials, int sensors, int sources, bool complement) {
+  prepare();
+  sync_to_host(Mask::positions | Mask::charges | Mask::groups | Mask::types);
+  // The fix asks for the electrolyte's potential once in a step, and for its own many times.
+  const bool review = complement && update->whichflag == 1 && !run_->needs.has(Need::fixed_plan);
+  const double* const positions = charges_->atoms(false).positions;
+  electrodes_->add_potentials(
+      {sensors, sources, complement, positions, needs_full_precision(), review}, potentials);
+}
+
+void Periodize::compute_matrix(bigint* rows, double** matrix, bool /*timed*/) {
+  sync_to_host(Mask::positions);
+  electrodes_->add_matrix(rows, matrix);
+}
+
 double Periodize::memory_usage() {
   return sizeof(double) * (maxeatom + 6.0 * maxvatom) + sum_->bytes_in_use() +
-         whole_sum_->bytes_in_use();
+         whole_sum_->bytes_in_use() + electrodes_->bytes_in_use();
 }
 
 }  // namespace LAMMPS_NS

@@ -11,6 +11,7 @@ KSpaceStyle(periodize,Periodize);
 #include <optional>
 #include <string>
 
+#include "electrode/lammps_interface.h"
 #include "kspace.h"
 
 namespace periodize {
@@ -25,6 +26,7 @@ namespace LAMMPS_NS {
 namespace Periodize_NS {
 struct Arguments;
 class CoulombSum;
+class Electrodes;
 class GroupSums;
 class PairLink;
 class PointCharges;
@@ -32,7 +34,7 @@ class Warnings;
 }  // namespace Periodize_NS
 
 /// kspace_style periodize. It answers LAMMPS's calls, and leaves the work to its parts.
-class Periodize : public KSpace {
+class Periodize : public KSpace, public ElectrodeKSpace {
  public:
   explicit Periodize(class LAMMPS* lammps);
   ~Periodize() override;
@@ -44,6 +46,12 @@ class Periodize : public KSpace {
   void compute(int eflag, int vflag) override;
   void compute_group_group(int group_a, int group_b, int overlap_only) override;
   double memory_usage() override;
+
+  // For fix electrode/*. The sums are whole, so no boundary needs a correction.
+  void compute_vector(double* potentials, int sensors, int sources, bool complement) override;
+  void compute_matrix(bigint* rows, double** matrix, bool timed) override;
+  void compute_vector_corr(double*, int, int, bool) override {}
+  void compute_matrix_corr(bigint*, double**) override {}
 
  protected:
   /// LAMMPS's atom->x, atom->q and atom->f in the memory of Kokkos's default device.
@@ -76,6 +84,7 @@ class Periodize : public KSpace {
   void prepare();
   void begin_run();
   [[nodiscard]] bool may_review();
+  [[nodiscard]] bool needs_full_precision() const;
   void add_rest_of_scale(periodize::Atoms atoms, periodize::Request request, bool review,
                          periodize::Totals& totals);
   void finish_atom_values();
@@ -88,6 +97,7 @@ class Periodize : public KSpace {
   /// Of the bare 1/r beside a split sum, for add_rest_of_scale.
   std::unique_ptr<Periodize_NS::CoulombSum> whole_sum_;
   std::unique_ptr<Periodize_NS::GroupSums> groups_;
+  std::unique_ptr<Periodize_NS::Electrodes> electrodes_;
   std::unique_ptr<Run> run_;
 
   /// From kspace_modify gewald, or 0. The member g_ewald is what the pair style is to see.

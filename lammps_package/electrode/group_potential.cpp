@@ -1,0 +1,74 @@
+#include "electrode/group_potential.h"
+
+#include <array>
+#include <cmath>
+
+#include "atom.h"
+#include "common/solver_calls.h"
+#include "force.h"
+
+namespace LAMMPS_NS::Periodize_NS {
+
+void GroupPotential::configure(const periodize::Options& options) {
+  if (options.accuracy != options_.accuracy || options.threads != options_.threads ||
+      options.splitting != options_.splitting) {
+    solver_.reset();
+  }
+  options_ = options;
+}
+
+void GroupPotential::collect(const Task& task) {
+  atoms_.clear();
+  positions_.clear();
+  charges_.clear();
+  for (int i = 0; i < atom->nlocal; ++i) {
+    const bool source = ((atom->mask[i] & task.sources) != 0) != task.complement;
+    const double charge = source ? atom->q[i] : 0.0;
+    if (charge == 0.0 && (atom->mask[i] & task.sensors) == 0) continue;
+    atoms_.push_back(i);
+    positions_.insert(positions_.end(), task.positions + 3 * i, task.positions + 3 * i + 3);
+    charges_.push_back(charge);
+  }
+  // A rank without atoms must ask for the same results as the others.
+  potentials_.resize(atoms_.size() + 1);
+}
+
+// The conjugate gradients ask for the potential of charges of any size, and need the same linear
+// map each time. Returns the factor that was taken out.
+double GroupPotential::normalise_charges() {
+  std::array<double, 2> sums{0.0, static_cast<double>(charges_.size())};
+  for (const double charge : charges_) sums[0] += charge * charge;
+  MPI_Allreduce(MPI_IN_PLACE, sums.data(), 2, MPI_DOUBLE, MPI_SUM, world);
+  if (!(sums[0] > 0.0)) return 1.0;
+  const double factor = std::sqrt(sums[0] / sums[1]) / force->qelectron;
+  for (double& charge : charges_) charge /= factor;
+  return factor;
+}
+
+void GroupPotential::add(const Task& task, double* potentials) {
+  collect(task);
+  periodize::Request request;
+  request.scale = task.complement ? 1.0 : normalise_charges();
+  request.potentials = potentials_.data();
+  request.probe_uncharged = true;
+  request.full_precision = task.full_precision;
+  periodize::Atoms atoms;
+  atoms.count = static_cast<int>(atoms_.size());
+  atoms.positions = positions_.data();
+  atoms.charges = charges_.data();
+  guarded(error, [&] {
+    if (!solver_) solver_.emplace(cell_of(*domain), options_);
+    solver_->set_cell(cell_of(*domain));
+    if (task.review) solver_->review(atoms);
+    solver_->evaluate(atoms, request);
+  });
+  for (std::size_t k = 0; k < atoms_.size(); ++k) {
+    if ((atom->mask[atoms_[k]] & task.sensors) != 0) potentials[atoms_[k]] += potentials_[k];
+  }
+}
+
+double GroupPotential::bytes_in_use() const {
+  return solver_ ? static_cast<double>(solver_->report().bytes_in_use) : 0.0;
+}
+
+}  // namespace LAMMPS_NS::Periodize_NS

@@ -1,0 +1,52 @@
+#ifndef LMP_PERIODIZE_GROUP_POTENTIAL_H
+#define LMP_PERIODIZE_GROUP_POTENTIAL_H
+
+#include <optional>
+#include <vector>
+
+#include "periodize/solver.hpp"
+#include "pointers.h"
+
+namespace LAMMPS_NS::Periodize_NS {
+
+/// The potential that one set of atoms makes at another.
+///
+/// It has a solver of its own: that of the forces would take these charges, between its own, for a
+/// system that keeps changing.
+class GroupPotential : protected Pointers {
+ public:
+  explicit GroupPotential(LAMMPS* lammps) : Pointers(lammps) {}
+
+  struct Task {
+    int sensors;      ///< the bit of a group
+    int sources;      ///< the same
+    bool complement;  ///< whether the sources are the atoms outside their group
+    const double* positions;
+    bool full_precision;
+    bool review;  ///< whether the parameters may change now
+  };
+
+  /// Before each run. The solver stays if the options that a script can change are the same.
+  void configure(const periodize::Options& options);
+  /// Adds to the entries of the sensors, in Gaussian units. Collective.
+  void add(const Task& task, double* potentials);
+
+  [[nodiscard]] double bytes_in_use() const;
+
+ private:
+  void collect(const Task& task);
+  double normalise_charges();
+
+  periodize::Options options_;
+  std::optional<periodize::Solver> solver_;
+
+  /// The sensors and the charged sources.
+  std::vector<int> atoms_;
+  std::vector<double> positions_;
+  std::vector<double> charges_;
+  std::vector<double> potentials_;
+};
+
+}  // namespace LAMMPS_NS::Periodize_NS
+
+#endif

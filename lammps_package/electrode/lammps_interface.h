@@ -1,0 +1,31 @@
+#ifndef LMP_PERIODIZE_LAMMPS_INTERFACE_H
+#define LMP_PERIODIZE_LAMMPS_INTERFACE_H
+
+// Fix electrode/* casts the kspace style to the class ElectrodeKSpace.
+#if __has_include("electrode_kspace.h")
+#include "electrode_kspace.h"
+#else
+
+#include "lmptype.h"
+
+namespace LAMMPS_NS {
+
+/// Stands in for that class where its header is not at hand, as LAMMPS does not install it. The
+/// cast goes by the name, and the calls by the order of the functions. Nothing here needs a symbol
+/// of the ELECTRODE package, so a LAMMPS without it loads the plugin too.
+class ElectrodeKSpace {
+ public:
+#ifdef PERIODIZE_ELECTRODE_DESTRUCTOR
+  virtual ~ElectrodeKSpace() noexcept(false) = default;
+#endif
+  virtual void compute_vector(double* potentials, int sensors, int sources, bool complement) = 0;
+  virtual void compute_vector_corr(double* potentials, int sensors, int sources,
+                                   bool complement) = 0;
+  virtual void compute_matrix(bigint* rows, double** matrix, bool timed) = 0;
+  virtual void compute_matrix_corr(bigint* rows, double** matrix) = 0;
+};
+
+}  // namespace LAMMPS_NS
+
+#endif
+#endif
