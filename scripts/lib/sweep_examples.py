@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import sweep_electrodes
 from example_inputs import STAGES, Example, find_examples
 
 KSPACE_LINE = "kspace_style periodize 1e-7"
@@ -133,15 +134,22 @@ def main() -> int:
     parser.add_argument("--work", type=Path, required=True, help="keeps logs and Ewald results")
     arguments = parser.parse_args()
 
-    examples = [each for folder in arguments.folders for each in find_examples(folder.resolve())]
+    examples: list[Example | sweep_electrodes.Input] = []
+    for folder in arguments.folders:
+        examples += find_examples(folder.resolve())
+        examples += sweep_electrodes.find_inputs(folder.resolve())
     examples = [each for each in examples if arguments.only in each.name]
     if not examples:
         parser.error("found no input with a Coulomb kspace style")
 
     counts: Counter[str] = Counter()
     print("| input | result | differences, or reason |\n|---|---|---|")
+    lmp, work = arguments.lmp.resolve(), arguments.work.resolve()
     for example in examples:
-        outcome = judge(arguments.lmp.resolve(), example, arguments.work.resolve())
+        if isinstance(example, Example):
+            outcome = judge(lmp, example, work)
+        else:
+            outcome = Outcome(*sweep_electrodes.judge(lmp, example, work))
         counts[outcome.verdict] += 1
         print(f"| {example.name} | {outcome.verdict} | {outcome.detail} |", flush=True)
     runnable = len(examples) - counts["cannot run"]
