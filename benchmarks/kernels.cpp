@@ -161,7 +161,7 @@ class Leaves {
   Device device_{chosen_variant(), 1};
   CellKernels<float> kernels_{device_.variant()};
   OperatorTables<float> tables_{device_, order_};
-  std::unique_ptr<Translations<float>> translations_ = kernels_.translations(device_, order_ + 1);
+  std::unique_ptr<Translations<float>> translations_ = kernels_.translations(device_, {});
   std::vector<float> sources_ = std::vector<float>(4 * padded);
   std::vector<double> results_ = std::vector<double>(4 * padded);
   std::vector<float> multipoles_ =

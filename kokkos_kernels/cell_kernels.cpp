@@ -7,13 +7,6 @@
 namespace periodize::kernels {
 namespace {
 
-template <class Real>
-struct OneByOne final : Translations<Real> {
-  void run(const TranslationJob<Real>* jobs, int count) override {
-    for (int k = 0; k < count; ++k) TeamKernels<Real>::translate(jobs[k], jobs[k].target_count());
-  }
-};
-
 struct SumVirials : Summing<6> {
   static constexpr const char* label = "periodize::sum_virials";
   Virials virials;
@@ -48,9 +41,9 @@ void CellKernels<Real>::p2p(const PairJob<Real>& job, Span<const int> leaves) co
 }
 
 template <class Real>
-std::unique_ptr<Translations<Real>> CellKernels<Real>::translations(Device& device,
-                                                                    int /*order*/) const {
-  if (variant == Variant::teams) return std::make_unique<OneByOne<Real>>();
+std::unique_ptr<Translations<Real>> CellKernels<Real>::translations(
+    Device& device, const PieceTables<Real>& pieces) const {
+  if (variant == Variant::teams) return TeamKernels<Real>::translations(device, pieces);
   return CpuKernels<Real>::translations(device);
 }
 

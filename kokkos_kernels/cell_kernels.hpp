@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "kokkos_kernels/expansions/jobs.hpp"
+#include "kokkos_kernels/gpu/team_tables.hpp"
 
 namespace periodize::kernels {
 
@@ -13,8 +14,9 @@ struct CellKernels {
 
   void p2m(const LeafJob<Real>& job, int cells) const;
   void l2p(const LeafJob<Real>& job, int cells) const;
-  /// For expansions up to `order`, the further degree of the virial included.
-  std::unique_ptr<Translations<Real>> translations(Device& device, int order) const;
+  /// Only teams use the pieces.
+  std::unique_ptr<Translations<Real>> translations(Device& device,
+                                                   const PieceTables<Real>& pieces) const;
   /// Lanes write to near leaves too, so with threads no two of `leaves` may have one in common.
   /// Teams write only to their own leaf, and need links to all near leaves.
   void p2p(const PairJob<Real>& job, Span<const int> leaves) const;

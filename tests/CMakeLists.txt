@@ -1,5 +1,6 @@
 add_subdirectory(support)
 add_subdirectory(solver)
+add_subdirectory(device)
 add_subdirectory(black_box)
 if(PERIODIZE_PLUGIN)
   add_subdirectory(lammps)

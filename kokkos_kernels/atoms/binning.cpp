@@ -171,7 +171,7 @@ void Bins<Real>::sort(const SiteArrays& sites, const Frame& frame, const CellTab
              sources.part(2 * n, n), sources.part(3 * n, n), indices.part(0, n),
              indices.part(n, n),     results.part(0, n),     results.part(n, n),
              results.part(2 * n, n), results.part(3 * n, n), {}};
-  sort.place(WriteCopies<Real>{finder, copies_, last_copy_.resize(count)});
+  sort.place(WriteCopies<Real>{finder, copies_, last_copy_.resize(count)}, total);
 }
 
 template <class Real>

@@ -94,7 +94,8 @@ const Site* SitePacker::pack(const SiteArrays& sites, const Frame& frame,
                         cursors_);
   sort.count(RouteSites{sites, frame, destinations, {}, {}});
   const int total = first_.download()[peers];
-  sort.place(RouteSites{sites, frame, destinations, packed_.resize(total), origins_.resize(total)});
+  sort.place(RouteSites{sites, frame, destinations, packed_.resize(total), origins_.resize(total)},
+             total);
   return packed_.download();
 }
 

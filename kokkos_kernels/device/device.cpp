@@ -23,7 +23,6 @@ void start_kokkos(int threads) {
   Kokkos::InitializationSettings settings;
   settings.set_disable_warnings(true);
   if (threads > 0) settings.set_num_threads(threads);
-  if (!on_host) settings.set_map_device_id_by("mpi_rank");
 #else
   Kokkos::InitArguments settings;
   settings.disable_warnings = true;
@@ -96,7 +95,16 @@ void Device::zero(void* device, std::size_t bytes) {
 }
 
 void Device::finish() {
+#if KOKKOS_VERSION >= 30500
+  static const std::string name = "periodize::finish";  // the default name would be allocated
+  if (!on_host) instance<Space>().fence(name);
+#else
   if (!on_host) instance<Space>().fence();
+#endif
+}
+
+bool Device::is_gpu() {
+  return !on_host;
 }
 
 }  // namespace periodize::kernels

@@ -21,6 +21,9 @@ class Device {
   /// Starts Kokkos with `threads` (0: its own choice), unless it is running already.
   Device(Variant variant, int threads);
 
+  /// Whether Kokkos's default execution space is other than the host's.
+  static bool is_gpu();
+
   Variant variant() const { return variant_; }
   /// With teams on a CPU, the host keeps out of the kernels' memory as it must on a GPU.
   bool shaped_for_gpu() const { return variant_ == Variant::teams; }

@@ -42,9 +42,13 @@ void on_space(const Launch& launch) {
   launch(instance<Space>());
 }
 
+/// Passes a functor as the kernel's argument. Kokkos would send one of over 512 bytes through
+/// CUDA's constant memory, and make the host wait for the last kernel that used it.
+using AsArgument = Kokkos::Experimental::WorkItemProperty::HintLightWeight_t;
+
 template <class Where, class Schedule = Kokkos::Static>
-using Range =
-    Kokkos::RangePolicy<std::decay_t<Where>, Kokkos::IndexType<int>, Kokkos::Schedule<Schedule>>;
+using Range = Kokkos::RangePolicy<std::decay_t<Where>, Kokkos::IndexType<int>,
+                                  Kokkos::Schedule<Schedule>, AsArgument>;
 
 template <class Functor>
 void for_each(int count, const Functor& functor) {
@@ -91,6 +95,14 @@ void sum_each(int count, const Functor& functor, Span<double> sums) {
   });
 }
 
+/// The functor has `operator()(int item, int& sum, bool final)`.
+template <class Functor>
+void scan_each(int count, const Functor& functor) {
+  on_space([&](const auto& space) {
+    Kokkos::parallel_scan(label_of<Functor>(), Range<decltype(space)>(space, 0, count), functor);
+  });
+}
+
 /// Turns counts into the places where the counted items start. `counts` has a row of buckets for
 /// each chunk of the items. `first` gets the start of each bucket and, last, the total.
 struct CountsToPlaces {
@@ -109,12 +121,7 @@ struct CountsToPlaces {
     }
   }
 
-  void run() const {
-    on_space([&](const auto& space) {
-      Kokkos::parallel_scan(label_of<CountsToPlaces>(),
-                            Range<decltype(space)>(space, 0, static_cast<int>(first.size)), *this);
-    });
-  }
+  void run() const { scan_each(static_cast<int>(first.size), *this); }
 };
 
 }  // namespace periodize::kernels

@@ -22,6 +22,9 @@ struct Span {
 #ifdef KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK
     if (first < 0 || first + count > size) Kokkos::abort("periodize: index out of bounds");
 #endif
+#ifdef PERIODIZE_CHECK_ADDRESS  // a simulated device knows whose memory this is
+    if (count > 0) PERIODIZE_CHECK_ADDRESS(data);
+#endif
     return data + first;
   }
   PERIODIZE_INLINE T& operator[](std::int64_t index) const {

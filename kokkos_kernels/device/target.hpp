@@ -25,3 +25,13 @@
 #else
 #define PERIODIZE_UNROLL _Pragma("GCC unroll 20")
 #endif
+
+// For a GPU's own loops. The first keeps an array in registers. The second marks a loop of a few
+// rounds, which nvcc would unroll at the cost of a long prologue.
+#ifdef __CUDA_ARCH__
+#define PERIODIZE_UNROLL_FIXED _Pragma("unroll")
+#define PERIODIZE_KEEP_LOOP _Pragma("unroll 1")
+#else
+#define PERIODIZE_UNROLL_FIXED
+#define PERIODIZE_KEEP_LOOP
+#endif

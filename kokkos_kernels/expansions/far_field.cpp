@@ -52,24 +52,25 @@ struct Convolve {
     return {factor * sum.re, m > 0 ? -factor * sum.im : 0.0};
   }
 
-  KOKKOS_INLINE_FUNCTION void operator()(int t) const {
+  /// An item is a term of one set: the field itself, or its slope along a strain.
+  KOKKOS_INLINE_FUNCTION void operator()(int item) const {
+    const int set = item / (job.order * job.order);
+    const int t = item % (job.order * job.order);
     const int n = degree_of(t);
     const int m = t - term(n, 0);
     if (m < 0) return;
     const Real* multipole = job.multipole.row(0);
     const Complex moment{multipole[t], m > 0 ? multipole[term(n, -m)] : 0.0};
-    const double response = n == 1 ? job.dipole_response : 0.0;
-    const Complex value = local(0, n, m);
-    job.local.row(0)[t] += Real(value.re + response * moment.re);
-    job.local.row(0)[term(n, -m)] += Real(value.im + response * moment.im);
-
-    for (int c = 0; job.virials.wanted() && c < 6; ++c) {
-      Complex slope = local(c + 1, n, m);
-      if (c < 3) {  // the response falls as the volume grows
-        slope = {slope.re - response * moment.re, slope.im - response * moment.im};
-      }
-      job.virials.row(t)[c] -=
-          0.5 * job.virial_weight * (slope.re * moment.re + slope.im * moment.im);
+    // The response falls as the volume grows.
+    const double response = n != 1 || set > 3 ? 0.0 : (set == 0 ? 1 : -1) * job.dipole_response;
+    Complex value = local(set, n, m);
+    value = {value.re + response * moment.re, value.im + response * moment.im};
+    if (set == 0) {
+      job.local.row(0)[t] += Real(value.re);
+      job.local.row(0)[term(n, -m)] += Real(value.im);
+    } else {
+      job.virials.row(t)[set - 1] -=
+          0.5 * job.virial_weight * (value.re * moment.re + value.im * moment.im);
     }
   }
 };
@@ -79,7 +80,7 @@ struct Convolve {
 template <class Real>
 void add_far_field(const FarFieldJob<Real>& job) {
   for_each(job.order * job.order, ReflectMultipole<Real>{job});
-  for_each(job.order * job.order, Convolve<Real>{job});
+  for_each((job.virials.wanted() ? 7 : 1) * job.order * job.order, Convolve<Real>{job});
 }
 
 template void add_far_field(const FarFieldJob<float>&);

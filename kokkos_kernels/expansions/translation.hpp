@@ -219,18 +219,31 @@ PERIODIZE_INLINE void translate_batch(const TranslationJob<Real>& job, const Bat
   rotate<true>(out_order, swap, work.polar, work.azimuth, work.terms, work.spare);
 }
 
-/// Writes the terms (n, m) and (n, -m) of the sum of q grad Y over a cell, from its multipole.
-/// Their product with a local expansion is minus the force on the cell, times its radius.
+/// The terms (n, m) and (n, -m) of the sum of q grad Y over a cell. Their product with a local
+/// expansion is minus the force on the cell, times its radius.
 template <class Real>
-PERIODIZE_INLINE void gradient_moments(const TranslationTables<Real>& tables, const Real* multipole,
-                                       int n, int m, Triple<Real>* moments) {
+struct GradientMoments {
+  Triple<Real> cosine, sine;
+};
+
+template <class Real>
+PERIODIZE_INLINE GradientMoments<Real> gradient_moments(const TranslationTables<Real>& tables,
+                                                        const Real* multipole, int n, int m) {
   const auto cosine = [&](int k) { return k >= 0 && k < n ? multipole[term(n - 1, k)] : Real(0); };
   const auto sine = [&](int k) { return k > 0 && k < n ? multipole[term(n - 1, -k)] : Real(0); };
   const auto [same, lower, upper] = tables.gradient[term(n, m)];
-  moments[term(n, -m)] = {lower * sine(m - 1) - upper * sine(m + 1),
-                          lower * cosine(m - 1) + upper * cosine(m + 1), same * sine(m)};
-  moments[term(n, m)] = {lower * cosine(m - 1) - upper * cosine(m + 1),
-                         -lower * sine(m - 1) - upper * sine(m + 1), same * cosine(m)};
+  return {{lower * cosine(m - 1) - upper * cosine(m + 1),
+           -lower * sine(m - 1) - upper * sine(m + 1), same * cosine(m)},
+          {lower * sine(m - 1) - upper * sine(m + 1), lower * cosine(m - 1) + upper * cosine(m + 1),
+           same * sine(m)}};
+}
+
+template <class Real>
+PERIODIZE_INLINE void gradient_moments(const TranslationTables<Real>& tables, const Real* multipole,
+                                       int n, int m, Triple<Real>* moments) {
+  const GradientMoments<Real> both = gradient_moments(tables, multipole, n, m);
+  moments[term(n, -m)] = both.sine;
+  moments[term(n, m)] = both.cosine;
 }
 
 /// Adds each link's force times its arm, without the factor that finished_virial applies, and then

@@ -93,6 +93,9 @@ OperatorTables<Real>::OperatorTables(kernels::Device& device, int order)
   }
   multipole_to_local_.assign(to_local);
   shift_.assign(shift);
+  if (device.shaped_for_gpu()) {
+    for_teams_.emplace(device, order_, swap_entries(order_), to_local, shift);
+  }
 }
 
 template class OperatorTables<float>;

@@ -108,7 +108,8 @@ void Staging::finish(const Output& output, const Request& request) {
   };
   copy_out(request.potentials, output.potentials);
   copy_out(request.fields, output.fields);
-  if (output.add_forces) return;
+  // The caller may read its forces from any stream, or move its atoms.
+  if (output.add_forces) return kernels::Device::finish();
   const double* forces = forces_.download();
   for (std::int64_t i = 0; i < output.forces.size; ++i) request.forces[i] += forces[i];
 }

@@ -45,7 +45,7 @@ Tree<Real>::Tree(Context& context, const std::vector<kernels::Level>& shapes,
       kernels_{context.device.variant()},
       tables_(tables),
       far_(far),
-      translations_(kernels_.translations(context.device, tables.translation().order)),
+      translations_(kernels_.translations(context.device, tables.pieces())),
       m2l_jobs_(shapes.size()),
       moments_(context.device),
       virials_(context.device, "periodize::virials") {

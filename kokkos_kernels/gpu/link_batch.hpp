@@ -1,0 +1,282 @@
+// A team translates a batch of one target's links: rotate each onto z, translate, rotate back.
+//
+// Each link has a lane. In each stage a thread takes a piece of one lane, reads its inputs from one
+// array in scratch memory, sums in registers, and writes to the other array. Threads of a warp have
+// the same piece, or the next, so they read the same constants and do not diverge.
+#pragma once
+
+#include "kokkos_kernels/expansions/translation.hpp"
+#include "kokkos_kernels/gpu/side_by_side.hpp"
+#include "kokkos_kernels/gpu/team.hpp"
+#include "kokkos_kernels/gpu/team_tables.hpp"
+
+namespace periodize::kernels {
+
+/// The scratch memory of a batch: its links, the rows of their angles and scales, and two arrays.
+template <class Real>
+struct BatchShape {
+  int order;  ///< of the sources or the result, whichever is higher
+  LaneCount lanes;
+
+  PERIODIZE_INLINE constexpr int setting_rows() const { return 7 * order / 2 + 1; }
+  PERIODIZE_INLINE constexpr int rows() const { return setting_rows() + 2 * harmonic(order, 0); }
+  PERIODIZE_INLINE constexpr int link_bytes() const { return lanes.count() * int{sizeof(Link)}; }
+  PERIODIZE_INLINE constexpr int bytes() const {
+    return link_bytes() + rows() * lanes.stride() * int{sizeof(Harmonic<Real>)};
+  }
+
+  /// Takes as many of the links as fit, so a low order has more lanes than a high one.
+  PERIODIZE_INLINE static BatchShape fitting(int order, int links, int scratch_bytes) {
+    BatchShape shape{order, LaneCount::for_items(links)};
+    while (shape.bytes() > scratch_bytes) --shape.lanes.bits;
+    return shape;
+  }
+};
+
+static_assert(BatchShape<double>{highest_order + 1, {0}}.bytes() <= most_scratch_bytes);
+
+template <class Real, bool IsM2L>
+class LinkBatch {
+ public:
+  /// The links are those from `first` on, as many as fit and not beyond `end`.
+  PERIODIZE_INLINE LinkBatch(const ThreadTeam& team, int scratch_bytes,
+                             const TranslationJob<Real>& job, const PieceTables<Real>& tables,
+                             int first, int end)
+      : team_(team),
+        job_(job),
+        tables_(tables),
+        first_(first),
+        end_(end),
+        in_order_(job.links.links[first].order),
+        out_order_(result_order(job, in_order_)),
+        shape_(BatchShape<Real>::fitting(in_order_ > out_order_ ? in_order_ : out_order_,
+                                         end - first, scratch_bytes)),
+        stride_(shape_.lanes.stride()),
+        links_(team.scratch<Link>(0, lanes())),
+        rows_(team.scratch<Pair>(shape_.link_bytes(), shape_.rows() * stride_)) {}
+
+  PERIODIZE_INLINE int lanes() const { return shape_.lanes.count(); }
+
+  /// Leaves the results in scratch memory.
+  PERIODIZE_INLINE void translate() const {
+    const int one = shape_.setting_rows();
+    const int other = one + harmonic(shape_.order, 0);
+    prepare();
+    team_.barrier();
+    load_and_turn(one);
+    team_.barrier();
+    swap(in_order_, one, other, [&](int lane, int, int m, const Pair& value) {
+      return turned<false>(value, polar(lane, m));
+    });
+    team_.barrier();
+    swap(in_order_, other, one, [&](int lane, int n, int, const Pair& value) {
+      return scaled(value, settings(lane).in_scale[n]);
+    });
+    team_.barrier();
+    along_z(one, other);
+    team_.barrier();
+    swap(out_order_, other, one, [&](int lane, int, int m, const Pair& value) {
+      return turned<true>(value, polar(lane, m));
+    });
+    team_.barrier();
+    swap(out_order_, one, other, [&](int lane, int, int m, const Pair& value) {
+      return turned<true>(value, azimuth(lane, m));
+    });
+    team_.barrier();
+  }
+
+  /// Adds the results of all lanes to `row`.
+  PERIODIZE_INLINE void add_to(Real* row) const {
+    team_.share_out(harmonic(out_order_, 0), [&](int h) {
+      Pair sum{};
+      for (int lane = 0; lane < lanes(); ++lane) add(sum, 1, result(h, lane));
+      add_to_row(row, degree_of_harmonic(h), h, sum);
+    });
+  }
+
+  /// Also adds each link's force times its arm to this thread's `virial`. The highest degree of a
+  /// result serves only for that.
+  PERIODIZE_INLINE void add_to(Real* row, const Real* target_multipole, Real* virial) const {
+    team_.share_out(harmonic(out_order_, 0), [&](int h) {
+      const int n = degree_of_harmonic(h);
+      Pair sum{};
+      Triple<Pair> times_arm{};
+      for (int lane = 0; lane < lanes(); ++lane) {
+        const Link link = links_[lane];
+        const Pair value = result(h, lane);
+        if (!IsM2L || n < static_cast<int>(link.order)) add(sum, 1, value);
+        for (int a = 0; a < 3; ++a) add(times_arm[a], link.offset[a], value);
+      }
+      if (n + 1 < out_order_) add_to_row(row, n, h, sum);
+      if (n == 0) return;
+      const auto moments = gradient_moments(job_.tables, target_multipole, n, h - harmonic(n, 0));
+      const auto& [x, y, z] = times_arm.values;
+      add_outer(virial, moments.cosine,
+                offset_in_space<Real>(job_.leaf, x.cosine, y.cosine, z.cosine));
+      add_outer(virial, moments.sine, offset_in_space<Real>(job_.leaf, x.sine, y.sine, z.sine));
+    });
+  }
+
+ private:
+  using Pair = Harmonic<Real>;
+
+  /// One lane's numbers in the rows, two to a row.
+  struct Column {
+    Span<Pair> rows;
+    int lane, stride, start;
+
+    PERIODIZE_INLINE Real& operator[](int i) const {
+      Pair& pair = rows[((start + i) >> 1) * stride + lane];
+      return ((start + i) & 1) == 0 ? pair.cosine : pair.sine;
+    }
+    PERIODIZE_INLINE Column operator+(int i) const { return {rows, lane, stride, start + i}; }
+  };
+
+  /// Only the angles and the scales of this workspace exist. They start in row 0.
+  PERIODIZE_INLINE Workspace<Column> settings(int lane) const {
+    return {{rows_, lane, stride_, -2 * shape_.order}, shape_.order};
+  }
+  PERIODIZE_INLINE Pair& at(int row, int lane) const { return rows_[row * stride_ + lane]; }
+  PERIODIZE_INLINE Pair& azimuth(int lane, int m) const { return at(m, lane); }
+  PERIODIZE_INLINE Pair& polar(int lane, int m) const { return at(shape_.order + m, lane); }
+  PERIODIZE_INLINE Real& arm(int lane) const { return settings(lane).powers[shape_.order]; }
+  PERIODIZE_INLINE Pair result(int h, int lane) const {
+    return at(shape_.setting_rows() + harmonic(shape_.order, 0) + h, lane);
+  }
+
+  PERIODIZE_INLINE static Pair scaled(const Pair& value, Real factor) {
+    return {factor * value.cosine, factor * value.sine};
+  }
+  PERIODIZE_INLINE static void add(Pair& sum, Real factor, const Pair& value) {
+    sum.cosine += factor * value.cosine;
+    sum.sine += factor * value.sine;
+  }
+  template <bool Back>
+  PERIODIZE_INLINE static Pair turned(const Pair& value, const Pair angle) {
+    const Real sine = Back ? -angle.sine : angle.sine;
+    return {value.cosine * angle.cosine - value.sine * sine,
+            value.sine * angle.cosine + value.cosine * sine};
+  }
+  PERIODIZE_INLINE static Pair from_row(const Real* row, int n, int m) {
+    return {row[term(n, m)], m > 0 ? row[term(n, -m)] : Real(0)};
+  }
+  PERIODIZE_INLINE static void add_to_row(Real* row, int n, int h, const Pair& sum) {
+    const int m = h - harmonic(n, 0);
+    row[term(n, m)] += sum.cosine;
+    if (m > 0) row[term(n, -m)] += sum.sine;
+  }
+
+  /// An idle lane gets a link of order 0.
+  PERIODIZE_INLINE void prepare() const {
+    team_.share_out(lanes(), [&](int lane) {
+      Link link = job_.links.links[first_ + lane < end_ ? first_ + lane : first_];
+      if (first_ + lane >= end_ || job_.skips(link)) link.order = 0;
+      links_[lane] = link;
+      const Batch<Real> batch{
+          offset_in_space<Real, Real>(job_.leaf, link.offset[0], link.offset[1], link.offset[2]),
+          Real(link.order), in_order_};
+      prepare_batch(job_, batch, settings(lane));
+      azimuth(lane, 0) = polar(lane, 0) = {1, 0};
+      if (job_.has_addends()) arm(lane) = job_.arm(link.offset);
+    });
+  }
+
+  /// Here runs of 16 threads go along a source's row, so that their loads coalesce.
+  PERIODIZE_INLINE void load_and_turn(int to) const {
+    const int harmonics = harmonic(in_order_, 0);
+    team_.share_out((harmonics + 15) / 16 * 16 * lanes(), [&](int item) {
+      const int lane = shape_.lanes.lane(item >> 4);
+      const int h = 16 * shape_.lanes.task(item >> 4) + (item & 15);
+      if (h >= harmonics) return;
+      const int n = degree_of_harmonic(h);
+      const int m = h - harmonic(n, 0);
+      const Link& link = links_[lane];
+      Pair value{};
+      if (n < static_cast<int>(link.order)) {
+        value = from_row(job_.sources.row(link.source), n, m);
+        if (job_.has_addends())
+          add(value, arm(lane), from_row(job_.addends.row(link.source), n, m));
+      }
+      at(to + h, lane) = turned<false>(value, azimuth(lane, m));
+    });
+  }
+
+  /// Exchanges x and z, and stores `finish(lane, n, m, value)`.
+  template <class Finish>
+  PERIODIZE_INLINE void swap(int order, int from, int to, const Finish& finish) const {
+    team_.share_out(pieces_of(order) * lanes(), [&](int item) {
+      const int lane = shape_.lanes.lane(item);
+      const Piece piece = tables_.swap_pieces[shape_.lanes.task(item)];
+      const int n = piece.n;
+      const Factors<Real>* factors = tables_.swap.range(piece.factors, n + 1) + n;
+      int input = (from + harmonic(n, n)) * stride_ + lane;
+      Pair sums[Piece::results] = {};
+      const auto take = [&](bool even) {
+        const Pair value = rows_[input];
+        const Factors<Real> factor = *factors--;
+        input -= stride_;
+        PERIODIZE_UNROLL_FIXED
+        for (int i = 0; i < Piece::results; ++i) {
+          if (even == (i % 2 == 0)) sums[i].cosine += factor.of[i] * value.cosine;
+          if (even != (i % 2 == 0)) sums[i].sine += factor.of[i] * value.sine;
+        }
+      };
+      take(true);
+      PERIODIZE_KEEP_LOOP
+      for (int left = n; left > 1; left -= 2) {
+        take(false);
+        take(true);
+      }
+      if (n % 2 == 1) take(false);
+      PERIODIZE_UNROLL_FIXED
+      for (int i = 0; i < Piece::results; ++i) {
+        const int m = piece.m + i;
+        if (m <= n) at(to + harmonic(n, m), lane) = finish(lane, n, m, sums[i]);
+      }
+    });
+  }
+
+  /// M2M feeds a degree from lower ones, and L2L from higher ones.
+  PERIODIZE_INLINE Real shift_power(int lane, int n, int k) const {
+    const int apart = job_.kind == Translation::m2m ? n - k : k - n;
+    return apart >= 0 && apart < shape_.order ? settings(lane).powers[apart] : Real(0);
+  }
+
+  PERIODIZE_INLINE void along_z(int from, int to) const {
+    team_.share_out(pieces_of(out_order_) * lanes(), [&](int item) {
+      const int lane = shape_.lanes.lane(item);
+      const Piece piece = tables_.axial_pieces[shape_.lanes.task(item)];
+      const Factors<Real>* factors =
+          (IsM2L ? tables_.multipole_to_local : tables_.shift).range(piece.factors, in_order_);
+      Pair sums[Piece::results] = {};
+      int input = (from + harmonic(piece.m, piece.m)) * stride_ + lane;
+      PERIODIZE_KEEP_LOOP
+      for (int k = piece.m; k < in_order_; ++k, input += k * stride_) {
+        const Pair value = rows_[input];
+        const Factors<Real> factor = factors[k];
+        PERIODIZE_UNROLL_FIXED
+        for (int i = 0; i < Piece::results; ++i) {
+          add(sums[i], factor.of[i] * (IsM2L ? 1 : shift_power(lane, piece.n + i, k)), value);
+        }
+      }
+      PERIODIZE_UNROLL_FIXED
+      for (int i = 0; i < Piece::results; ++i) {
+        const int n = piece.n + i;
+        if (n >= out_order_) break;
+        at(to + harmonic(n, piece.m), lane) = scaled(sums[i], settings(lane).out_scale[n]);
+      }
+    });
+  }
+
+  const ThreadTeam& team_;
+  const TranslationJob<Real>& job_;
+  const PieceTables<Real>& tables_;
+  int first_, end_;
+  int in_order_, out_order_;
+  BatchShape<Real> shape_;
+  int stride_;
+  Span<Link> links_;
+  Span<Pair> rows_;
+};
+
+}  // namespace periodize::kernels

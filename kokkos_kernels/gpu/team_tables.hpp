@@ -1,0 +1,56 @@
+// The constants of the translations, cut into the pieces that one thread of a GPU takes.
+#pragma once
+
+#include <vector>
+
+#include "kokkos_kernels/device/buffer.hpp"
+
+namespace periodize::kernels {
+
+/// Four results that a thread sums in registers, from the harmonic (n, m) on. A piece of the
+/// exchange of x and z has four values of m, and one of a translation along z four of n.
+struct alignas(8) Piece {
+  static constexpr int results = 4;
+
+  std::int16_t n, m;
+  /// Plus k, the factors of the piece's input k, which is its m or its degree.
+  int factors;
+};
+
+template <class Real>
+struct alignas(16) Factors {
+  Real of[Piece::results];
+};
+
+/// Pieces are sorted by n, and an order uses this many of either kind.
+PERIODIZE_INLINE constexpr int pieces_of(int order) {
+  return (order / 4 + 1) * (order / 4 * 2 + order % 4);
+}
+
+template <class Real>
+struct PieceTables {
+  Span<const Piece> swap_pieces, axial_pieces;
+  /// By symmetry the input k gives the result m only its cosine, if n + k + m is even, or else only
+  /// its sine. So one factor serves.
+  Span<const Factors<Real>> swap;
+  Span<const Factors<Real>> multipole_to_local, shift;
+};
+
+template <class Real>
+class TeamTables {
+ public:
+  /// Takes the host's tables, laid out as those of TranslationTables with no entry repeated.
+  TeamTables(Device& device, int order, const std::vector<double>& swap,
+             const std::vector<Real>& multipole_to_local, const std::vector<Real>& shift);
+
+  PieceTables<Real> view() const {
+    return {swap_pieces_.span(), axial_pieces_.span(), swap_.span(), multipole_to_local_.span(),
+            shift_.span()};
+  }
+
+ private:
+  Buffer<Piece> swap_pieces_, axial_pieces_;
+  Buffer<Factors<Real>> swap_, multipole_to_local_, shift_;
+};
+
+}  // namespace periodize::kernels

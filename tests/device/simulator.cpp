@@ -1,0 +1,242 @@
+#include "tests/device/simulator.hpp"
+
+#include <sys/mman.h>
+#include <ucontext.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <map>
+#include <numeric>
+#include <random>
+
+namespace periodize::simulator {
+namespace {
+
+/// All bits set: NaN as a float or a double, and -1 as an index.
+constexpr int poison = 0xFF;
+constexpr int most_threads = 1024;
+/// 48 kB, less the 8 bytes a thread that Kokkos keeps for itself, are the limit of a block.
+constexpr std::size_t scratch_room = 48 * 1024;
+
+char* reserve(std::size_t bytes, int protection) {
+  void* memory =
+      mmap(nullptr, bytes, protection, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (memory == MAP_FAILED) fail("cannot reserve memory");
+  return static_cast<char*>(memory);
+}
+
+/// The scratch memory comes first, and then the allocations.
+class Memory {
+ public:
+  Memory() { memory_start = reserve(memory_bytes, PROT_NONE); }
+
+  void* allocate(std::size_t bytes) {
+    bytes = bytes / 256 * 256 + 256;
+    std::size_t place = scratch_room;
+    for (const auto& [start, size] : blocks_) {
+      if (start - place >= bytes) break;
+      place = start + size;
+    }
+    if (place + bytes > memory_bytes) throw std::bad_alloc();
+    blocks_[place] = bytes;
+    char* const block = memory_start + place;
+    enqueue("", [block, bytes] { std::memset(block, poison, bytes); });
+    return block;
+  }
+
+  void release(void* block) {
+    if (blocks_.erase(static_cast<char*>(block) - memory_start) == 0) fail("a bad release");
+  }
+
+  void protect(int protection) const {
+    const std::size_t end =
+        blocks_.empty() ? scratch_room : blocks_.rbegin()->first + blocks_.rbegin()->second;
+    if (mprotect(memory_start, end, protection) != 0) fail("cannot protect the device's memory");
+  }
+
+ private:
+  std::map<std::size_t, std::size_t> blocks_;
+};
+
+Memory& memory() {
+  static Memory& kept = *new Memory;  // solvers may be destroyed at the end of the process
+  return kept;
+}
+
+struct Entry {
+  const char* label;
+  void (*run)(const void*);
+  alignas(64) std::array<char, 4096> argument;
+};
+
+std::array<Entry, 512> queue;
+std::size_t queued = 0;
+const char* running_label = "";
+
+void drain() {
+  if (queued == 0) return;
+  memory().protect(PROT_READ | PROT_WRITE);
+  for (std::size_t k = 0; k < queued; ++k) {
+    running_label = queue[k].label;
+    if (sabotage().dropped && sabotage().kernel == running_label) continue;
+    queue[k].run(queue[k].argument.data());
+  }
+  running_label = "";
+  queued = 0;
+  memory().protect(PROT_NONE);
+}
+
+/// The block that is running.
+struct Block {
+  ThreadBody body;
+  const void* kernel;
+  int index;
+  int thread;
+  int ignored_barrier;
+  int finished;
+  std::array<int, most_threads> barriers;
+} block;
+
+// swapcontext makes a system call, so a context only starts a fiber, and jumps do the rest.
+using Place = std::array<void*, 5>;
+Place scheduler;
+std::array<Place, most_threads> fibers;
+int started_fibers = 0;
+
+__attribute__((noinline)) void go_to(Place& place) {
+  __builtin_longjmp(place.data(), 1);
+}
+
+void jump(Place& from, Place& to) {
+  if (__builtin_setjmp(from.data()) == 0) go_to(to);
+}
+
+void fiber_main() {
+  for (;;) {
+    jump(fibers[block.thread], scheduler);
+    block.body(block.kernel, block.index, block.thread);
+    ++block.finished;
+  }
+}
+
+void start_fiber() {
+  // An odd number of cache lines, so that the stacks' tops do not compete for one set of the cache.
+  const std::size_t stack_bytes = 65536 + 64 * (7 * started_fibers % 64);
+  static ucontext_t context;
+  getcontext(&context);
+  context.uc_stack = {reserve(stack_bytes, PROT_READ | PROT_WRITE), 0, stack_bytes};
+  makecontext(&context, fiber_main, 0);
+  block.thread = started_fibers++;
+  if (__builtin_setjmp(scheduler.data()) == 0) setcontext(&context);
+}
+
+std::minstd_rand dice(1);
+
+/// Visits 0 to count - 1 in steps of a random length, from a random start.
+template <class Visit>
+void shuffled(int count, const Visit& visit) {
+  if (count == 0) return;
+  auto step = static_cast<std::int64_t>(dice() % count);
+  while (std::gcd(step, count) != 1) ++step;
+  auto at = static_cast<std::int64_t>(dice() % count);
+  for (int k = 0; k < count; ++k, at += at + step < count ? step : step - count) {
+    visit(static_cast<int>(at));
+  }
+}
+
+void run_block(const Grid& grid) {
+  std::memset(scratch(), poison, grid.scratch_bytes);
+  std::fill_n(block.barriers.begin(), grid.threads, 0);
+  for (block.finished = 0; block.finished == 0;) {
+    shuffled(grid.threads, [&](int thread) {
+      block.thread = thread;
+      if (observer != nullptr) observer->thread_starts(thread);
+      if (grid.has_barriers) {
+        jump(scheduler, fibers[thread]);
+      } else {
+        block.body(block.kernel, block.index, thread);
+        ++block.finished;
+      }
+      if (observer != nullptr) observer->thread_stops(thread);
+    });
+    if (observer != nullptr) observer->threads_met(block.finished > 0);
+  }
+  if (block.finished < grid.threads) fail("some threads of a team never reach a barrier");
+}
+
+}  // namespace
+
+void fail(const char* message) {
+  std::fprintf(stderr, "simulated device: %s (%s)\n", message,
+               in_kernel ? running_label : "on the host");
+  std::abort();
+}
+
+void* allocate(std::size_t bytes) {
+  return memory().allocate(bytes);
+}
+
+void release(void* allocated) {
+  drain();
+  memory().release(allocated);
+}
+
+void fence() {
+  if (observer != nullptr) observer->fenced();
+  if (!sabotage().ignores_fences) drain();
+}
+
+void* queue_entry(const char* label, void (*run)(const void*)) {
+  if (in_kernel) fail("a kernel launches another");
+  if (queued == queue.size()) drain();
+  Entry& entry = queue[queued++];
+  entry.label = label;
+  entry.run = run;
+  return entry.argument.data();
+}
+
+void run_grid(const Grid& grid, ThreadBody body, const void* kernel) {
+  if (grid.threads > most_threads) fail("a team has too many threads");
+  if (grid.scratch_bytes + 8 * (grid.threads + 2) > scratch_room) fail("too much scratch memory");
+  while (grid.has_barriers && started_fibers < grid.threads) start_fiber();
+  if (observer != nullptr) observer->launched(running_label, grid);
+  block.body = body;
+  block.kernel = kernel;
+  block.ignored_barrier = sabotage().kernel == running_label ? sabotage().ignored_barrier : 0;
+  in_kernel = true;
+  shuffled(grid.blocks, [&](int index) {
+    block.index = index;
+    run_block(grid);
+  });
+  in_kernel = false;
+}
+
+double* zeroed_terms(std::size_t count) {
+  static auto* const terms =
+      reinterpret_cast<double*>(reserve(memory_bytes, PROT_READ | PROT_WRITE));
+  std::fill_n(terms, count, 0.0);
+  return terms;
+}
+
+void barrier() {
+  if (++block.barriers[block.thread] != block.ignored_barrier)
+    jump(fibers[block.thread], scheduler);
+}
+
+char* scratch() {
+  return memory_start;
+}
+
+bool is_scratch(const void* address) {
+  return is_on_device(address) && address < memory_start + scratch_room;
+}
+
+Sabotage& sabotage() {
+  static Sabotage& kept = *new Sabotage;
+  return kept;
+}
+
+}  // namespace periodize::simulator

@@ -1,0 +1,99 @@
+// A GPU, as far as its differences from a CPU can make a result wrong.
+//
+// - Work waits in a queue until the host asks for a fence.
+// - The device's memory faults when the host touches it, and starts out as NaN. A kernel that
+//   reaches into other memory through a Span stops the program.
+// - Blocks and their threads run in a shuffled order, which differs from launch to launch. Each
+//   thread of a team is a fiber that runs from one barrier to the next.
+// - Scratch memory starts out as NaN, and is no larger than any CUDA device allows.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <new>
+#include <string>
+#include <type_traits>
+
+namespace periodize::simulator {
+
+/// Prints the message and aborts.
+[[noreturn]] void fail(const char* message);
+
+void* allocate(std::size_t bytes);
+/// Fences first, as cudaFree does.
+void release(void* memory);
+void fence();
+
+inline constexpr std::size_t memory_bytes = std::size_t{1} << 32;
+inline char* memory_start = nullptr;
+inline bool in_kernel = false;
+
+inline bool is_on_device(const void* address) {
+  const auto start = reinterpret_cast<std::uintptr_t>(memory_start);
+  return reinterpret_cast<std::uintptr_t>(address) - start < memory_bytes;
+}
+
+/// Returns room in the queue for the argument of `run`.
+void* queue_entry(const char* label, void (*run)(const void*));
+
+/// Keeps a bitwise copy of `work`, as a launch does, and calls it at the next fence.
+template <class Work>
+void enqueue(const char* label, const Work& work) {
+  static_assert(std::is_trivially_destructible_v<Work> && sizeof work <= 4096);
+  new (queue_entry(label, [](const void* kept) { (*static_cast<const Work*>(kept))(); }))
+      Work(work);
+}
+
+struct Grid {
+  int blocks;
+  int threads;
+  std::size_t scratch_bytes = 0;
+  bool has_barriers = false;
+};
+
+using ThreadBody = void (*)(const void* kernel, int block, int thread);
+void run_grid(const Grid& grid, ThreadBody body, const void* kernel);
+
+/// Calls `kernel(block, thread)` for all threads. Only work in the queue may do this.
+template <class Kernel>
+void run(const Grid& grid, const Kernel& kernel) {
+  const ThreadBody body = [](const void* kept, int block, int thread) {
+    (*static_cast<const Kernel*>(kept))(block, thread);
+  };
+  run_grid(grid, body, &kernel);
+}
+
+/// Room for the terms of a reduction or a scan, until the next one.
+double* zeroed_terms(std::size_t count);
+
+/// These two are for the threads of a team.
+void barrier();
+char* scratch();
+bool is_scratch(const void* address);
+
+/// Faults that a test puts into the device, to show that something notices them.
+struct Sabotage {
+  std::string kernel;    ///< the label that the next two apply to
+  bool dropped = false;  ///< it never runs
+  /// Its threads pass the barrier with this number, counted from 1, without waiting.
+  int ignored_barrier = 0;
+  bool ignores_fences = false;
+};
+Sabotage& sabotage();
+
+/// Is told of all that the device does.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+  virtual void fenced() = 0;
+  virtual void copied(std::size_t bytes, bool crosses_bus) = 0;
+  virtual void launched(const char* label, const Grid& grid) = 0;
+  /// A thread is about to run, and has then reached a barrier or its end.
+  virtual void thread_starts(int thread) = 0;
+  virtual void thread_stops(int thread) = 0;
+  /// All threads of the block have done so.
+  virtual void threads_met(bool at_end) = 0;
+};
+inline Observer* observer = nullptr;
+
+}  // namespace periodize::simulator
