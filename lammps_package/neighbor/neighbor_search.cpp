@@ -20,6 +20,7 @@ namespace {
 
 /// LAMMPS has no public way to leave a list out of a build.
 struct NeighborAccess : Neighbor {
+  static int* build_order(Neighbor& neighbor) { return neighbor.*&NeighborAccess::plist; }
   static int& lists_to_build(Neighbor& neighbor) {
     return neighbor.*&NeighborAccess::npair_perpetual;
   }
@@ -46,10 +47,16 @@ void NeighborSearch::disable() {
   enabled_ = false;
 }
 
+// LAMMPS derives the other lists from the pair style's, which therefore comes first in its order.
 bool NeighborSearch::suits_list() const {
-  return neighbor->nlist == 1 && neighbor->lists[0] == force->pair->list &&
-         NeighborAccess::lists_to_build(*neighbor) == 1 && neighbor->style == Neighbor::BIN &&
-         neighbor->exclude == 0 && neighbor->includegroup == 0;
+  const NeighList* const own = force->pair->list;
+  const auto follows = [&](const NeighList* list) {
+    return list == own || list->listcopy == own || list->listskip == own;
+  };
+  return own != nullptr && NeighborAccess::lists_to_build(*neighbor) > 0 &&
+         NeighborAccess::build_order(*neighbor)[0] == own->index &&
+         std::all_of(neighbor->lists, neighbor->lists + neighbor->nlist, follows) &&
+         neighbor->style == Neighbor::BIN && neighbor->exclude == 0 && neighbor->includegroup == 0;
 }
 
 void NeighborSearch::before_build() {
@@ -67,13 +74,17 @@ void NeighborSearch::before_build() {
   page_ = used_ = 0;
   for (int place = 0; place < list.inum; ++place) list_neighbors(place);
 
-  NeighborAccess::lists_to_build(*neighbor) = 0;
+  int* const order = NeighborAccess::build_order(*neighbor);
+  std::rotate(order, order + 1, order + NeighborAccess::lists_to_build(*neighbor)--);
   replacing_ = true;
   timer->stamp(Timer::NEIGH);
 }
 
 void NeighborSearch::after_build() {
-  if (replacing_) NeighborAccess::lists_to_build(*neighbor) = 1;
+  if (!replacing_) return;
+  int* const order = NeighborAccess::build_order(*neighbor);
+  int* const last = order + NeighborAccess::lists_to_build(*neighbor)++;
+  std::rotate(order, last, last + 1);
   replacing_ = false;
 }
 
