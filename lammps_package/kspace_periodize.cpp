@@ -233,7 +233,7 @@ void Periodize::install_hooks() {
 void Periodize::after_pair_init() {
   if (!run_) return;
   run_->needs.add_fixes_and_computes(lmp);
-  pair_->after_pair_init(run_->needs.has(Need::lists));
+  pair_->after_pair_init(run_->needs);
   if (pair_->mode() != Mode::split && gewaldflag == 0) {
     g_ewald = g_ewald_for_groups / force->angstrom;
   }
@@ -322,6 +322,7 @@ void Periodize::compute(int eflag, int vflag) {
 bool Periodize::needs_full_precision() const {
   return arguments_->options.precision == periodize::Precision::automatic &&
          (update->whichflag != 1 || update->nsteps == 0 || run_->needs.has(Need::digits) ||
+          (run_->needs.has(Need::energy_digits) && eflag_either != 0) ||
           (pair_->mode() != Mode::split && pair_->parts().charges_may_overlap()));
 }
 

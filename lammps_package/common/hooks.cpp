@@ -8,6 +8,7 @@
 #include "fix.h"
 #include "lammps.h"
 #include "modify.h"
+#include "update.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {
@@ -47,12 +48,23 @@ class RunHook : public Fix {
 
 class BuildHook : public Fix {
  public:
-  using Fix::Fix;
-  int setmask() override {
-    return static_cast<int>(unsigned{FixConst::PRE_NEIGHBOR} | unsigned{FixConst::POST_NEIGHBOR});
+  BuildHook(LAMMPS* lammps, int count, char** words) : Fix(lammps, count, words) {
+    force_reneighbor = 1;
   }
-  void setup_pre_neighbor() override { before(); }
+  int setmask() override {
+    return static_cast<int>(unsigned{FixConst::PRE_NEIGHBOR} | unsigned{FixConst::POST_NEIGHBOR} |
+                            unsigned{FixConst::PRE_FORCE});
+  }
+  // A command such as write_data initialises LAMMPS, which may get other lists, but builds none.
+  // A `run pre no` after it must do that in its first step.
+  void init() override { next_reneighbor = update->ntimestep + 1; }
+  void setup_pre_neighbor() override {
+    next_reneighbor = -1;
+    before();
+  }
   void pre_neighbor() override { before(); }
+  // Monte Carlo fixes do not call post_neighbor.
+  void pre_force(int /*vflag*/) override { after(); }
   void setup_post_neighbor() override { after(); }
   void post_neighbor() override { after(); }
 

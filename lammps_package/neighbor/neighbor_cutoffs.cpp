@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <string>
 
 #include "atom.h"
 #include "comm.h"
@@ -11,14 +12,28 @@
 #include "force.h"
 #include "neighbor.h"
 #include "pair.h"
+#include "pair/pair_rules.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {
 
-// Apart from Coulomb, all that these do to a pair of types is proportional to its epsilon.
-constexpr const char* styles_scaled_by_epsilon =
-    " lj/class2 lj/class2/coul/long lj/cut lj/cut/coul/long lj/cut/tip4p/long lj/expand"
-    " lj/expand/coul/long ";
+// Whether a pair style exerts nothing between two types. The styles that are asked are analytic in
+// a few pieces, so what vanishes at all these distances vanishes everywhere.
+bool is_idle(Pair& pair, const std::string& style, int i, int j) {
+  if (pair.single_enable == 0) {
+    int dimensions = 0;
+    auto* const* epsilon = static_cast<double**>(pair.extract("epsilon", dimensions));
+    return plain_name(style) == "lj/cut/tip4p/long" && epsilon != nullptr && dimensions == 2 &&
+           epsilon[i][j] == 0.0;
+  }
+  constexpr int probes = 24;
+  double square = 0.99 * pair.cutsq[i][j];
+  for (int probe = 0; probe < probes && square > 0.0; ++probe, square *= 0.6) {
+    double force = 0.0;
+    if (pair.single(0, 0, i, j, square, 1.0, 1.0, force) != 0.0 || force != 0.0) return false;
+  }
+  return true;
+}
 
 template <class Visit>
 void for_type_pairs(int types, Visit visit) {
@@ -29,14 +44,31 @@ void for_type_pairs(int types, Visit visit) {
 
 }  // namespace
 
-bool NeighborCutoffs::fit(double coulomb_cutoff, bool others_read_lists) {
+// In most models of water this leaves one pair in nine, that of two oxygens.
+CutoffSquares NeighborCutoffs::squares_in_use() const {
+  Pair& pair = *force->pair;
+  const bool may_ask = is_pairwise(force->pair_style);
+  CutoffSquares squares(atom->ntypes + 1, std::vector<double>(atom->ntypes + 1, 0.0));
+  for_type_pairs(atom->ntypes, [&](int i, int j) {
+    if (may_ask && is_idle(pair, force->pair_style, i, j)) return;
+    squares[i][j] = squares[j][i] = pair.cutsq[i][j];
+  });
+  return squares;
+}
+
+bool NeighborCutoffs::fit(const CutoffSquares& in_use, double coulomb_cutoff, bool whole) {
   const bool one_cutoff = comm->mode == Comm::SINGLE && neighbor->style <= Neighbor::BIN;
-  if (others_read_lists || !one_cutoff || force->pair->cutforce <= 0.0) {
+  if (whole || !one_cutoff || force->pair->cutforce <= 0.0) {
     restore_list_cutoffs();
     return false;
   }
   const double script_reach = std::max(coulomb_cutoff, force->pair->cutforce);
-  drop_idle_type_pairs();
+  // LAMMPS cannot bin atoms if no cutoff is left.
+  bool any_left = false;
+  for_type_pairs(atom->ntypes, [&](int i, int j) { any_left = any_left || in_use[i][j] > 0.0; });
+  for_type_pairs(atom->ntypes, [&](int i, int j) {
+    if (any_left) force->pair->cutsq[i][j] = force->pair->cutsq[j][i] = in_use[i][j];
+  });
   // Without a list, ghosts can be found only by their IDs, as bonds and rigid bodies do.
   const bool ghosts_by_id = atom->map_style != Atom::MAP_NONE;
   limit_bins(coulomb_cutoff, ghosts_by_id ? script_reach : 0.0);
@@ -50,24 +82,6 @@ void NeighborCutoffs::restore_list_cutoffs() {
     const double cutoff = pair.init_one(i, j);
     pair.cutsq[i][j] = pair.cutsq[j][i] = cutoff * cutoff;
     pair.cutforce = std::max(pair.cutforce, cutoff);
-  });
-}
-
-// In most models of water this leaves one pair in nine, that of two oxygens.
-void NeighborCutoffs::drop_idle_type_pairs() {
-  Pair& pair = *force->pair;
-  if (!listed(plain_name(force->pair_style), styles_scaled_by_epsilon)) return;
-  int dimensions = 0;
-  auto* const* epsilon = static_cast<double**>(pair.extract("epsilon", dimensions));
-  if (epsilon == nullptr || dimensions != 2) return;
-
-  // LAMMPS cannot bin atoms if no cutoff is left.
-  bool any_left = false;
-  for_type_pairs(atom->ntypes, [&](int i, int j) {
-    any_left = any_left || (epsilon[i][j] != 0.0 && pair.cutsq[i][j] > 0.0);
-  });
-  for_type_pairs(atom->ntypes, [&](int i, int j) {
-    if (any_left && epsilon[i][j] == 0.0) pair.cutsq[i][j] = pair.cutsq[j][i] = 0.0;
   });
 }
 

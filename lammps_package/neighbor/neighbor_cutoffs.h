@@ -2,26 +2,30 @@
 #define LMP_PERIODIZE_NEIGHBOR_CUTOFFS_H
 
 #include <optional>
+#include <vector>
 
 #include "pointers.h"
 
 namespace LAMMPS_NS::Periodize_NS {
+
+/// A squared cutoff for each pair of atom types, which count from 1.
+using CutoffSquares = std::vector<std::vector<double>>;
 
 /// The reach of the neighbor lists and ghosts of a pair style that has no Coulomb term left.
 class NeighborCutoffs : protected Pointers {
  public:
   explicit NeighborCutoffs(LAMMPS* lammps) : Pointers(lammps) {}
 
-  /// Between Pair::init and Neighbor::init: the lists keep only the pairs that still interact,
-  /// unless others read them, and so expect them to reach to `coulomb_cutoff`.
-  /// Returns whether the lists are the pair style's alone.
-  bool fit(double coulomb_cutoff, bool others_read_lists);
+  /// Just after Pair::init: its cutoffs, but 0 for the types that do not interact.
+  [[nodiscard]] CutoffSquares squares_in_use() const;
+  /// Before Neighbor::init: shortens LAMMPS's cutoffs to those in use, and returns true. If they
+  /// must stay `whole`, or LAMMPS cannot do with less, they reach to `coulomb_cutoff` instead.
+  bool fit(const CutoffSquares& in_use, double coulomb_cutoff, bool whole);
   void restore_ghost_cutoff();
 
  private:
   [[nodiscard]] double longest_square() const;
   void restore_list_cutoffs();
-  void drop_idle_type_pairs();
   void limit_bins(double coulomb_cutoff, double ghost_reach);
   void keep_ghost_cutoff(double reach);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "atom.h"
 #include "comm.h"
@@ -11,9 +12,22 @@
 #include "modify.h"
 #include "neigh_list.h"
 #include "neighbor.h"
+#include "neighbor/excluded_pairs.h"
 #include "pair.h"
 #include "timer.h"
 #include "update.h"
+
+#if __has_include("neigh_request.h")
+#include "neigh_request.h"
+#else
+// LAMMPS does not install that header.
+namespace LAMMPS_NS {
+class NeighRequest {
+ public:
+  void apply_flags(int flags);
+};
+}  // namespace LAMMPS_NS
+#endif
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {
@@ -35,70 +49,117 @@ bool takes_pair(tagint own, tagint other) {
 }  // namespace
 
 // With the OPENMP package, LAMMPS's search has threads and this one has not.
-void NeighborSearch::enable(double inner_cutoff) {
+void NeighborSearch::enable(double inner_cutoff, CutoffSquares own_squares) {
   const bool threaded = comm->nthreads > 1 && !modify->get_fix_by_style("^OMP$").empty();
+  NeighRequest* const request = neighbor->find_request(force->pair);
   enabled_ = update->whichflag == 1 && !threaded && atom->tag_enable != 0 &&
-             atom->molecular != Atom::TEMPLATE;
+             atom->molecular != Atom::TEMPLATE && comm->mode == Comm::SINGLE &&
+             neighbor->style == Neighbor::BIN && neighbor->includegroup == 0 &&
+             (own_squares.empty() || request != nullptr);
   inner_square_ = inner_cutoff * inner_cutoff;
+  own_squares_ = std::move(own_squares);
+  // LAMMPS neither builds an occasional list by itself nor derives another from it.
+  if (enabled_ && !own_squares_.empty()) request->apply_flags(NeighConst::REQ_OCCASIONAL);
 }
 
 void NeighborSearch::disable() {
+  must_demand_ = false;
   after_build();
   enabled_ = false;
 }
 
-// LAMMPS derives the other lists from the pair style's, which therefore comes first in its order.
 bool NeighborSearch::suits_list() const {
   const NeighList* const own = force->pair->list;
+  if (own == nullptr || neighbor->style != Neighbor::BIN || neighbor->includegroup != 0) {
+    return false;
+  }
+  if (!own_squares_.empty()) return own->occasional != 0 && own->copy == 0;
+  // LAMMPS derives the other lists from the pair style's, which therefore comes first in its order.
   const auto follows = [&](const NeighList* list) {
     return list == own || list->listcopy == own || list->listskip == own;
   };
-  return own != nullptr && NeighborAccess::lists_to_build(*neighbor) > 0 &&
+  return NeighborAccess::lists_to_build(*neighbor) > 0 &&
          NeighborAccess::build_order(*neighbor)[0] == own->index &&
-         std::all_of(neighbor->lists, neighbor->lists + neighbor->nlist, follows) &&
-         neighbor->style == Neighbor::BIN && neighbor->exclude == 0 && neighbor->includegroup == 0;
+         std::all_of(neighbor->lists, neighbor->lists + neighbor->nlist, follows);
 }
 
 void NeighborSearch::before_build() {
+  must_demand_ = false;
   after_build();
+  NeighList* const list = force->pair == nullptr ? nullptr : force->pair->list;
   if (!enabled_ || !suits_list()) {
+    must_demand_ = list != nullptr && list->occasional != 0;
     pages_.clear();
     return;
   }
-  NeighList& list = *force->pair->list;
-  list.grow(atom->nlocal, atom->nlocal + atom->nghost);
-  list.inum = bin_active_atoms();
+  // LAMMPS would charge the time up to here to the fixes, as it would that of this search.
+  timer->stamp(Timer::MODIFY);
+  choose_cutoffs();
+  list->grow(atom->nlocal, atom->nlocal + atom->nghost);
+  list->inum = bin_active_atoms();
   bonds_.assign(atom->nlocal + atom->nghost, 0);
   switched_.resize(active_.size());
   beyond_.resize(active_.size());
   page_ = used_ = 0;
-  for (int place = 0; place < list.inum; ++place) list_neighbors(place);
+  for (int place = 0; place < list->inum; ++place) list_neighbors(place);
 
-  int* const order = NeighborAccess::build_order(*neighbor);
-  std::rotate(order, order + 1, order + NeighborAccess::lists_to_build(*neighbor)--);
-  replacing_ = true;
+  if (list->occasional == 0) {
+    int* const order = NeighborAccess::build_order(*neighbor);
+    std::rotate(order, order + 1, order + NeighborAccess::lists_to_build(*neighbor)--);
+    replacing_ = true;
+  }
   timer->stamp(Timer::NEIGH);
 }
 
 void NeighborSearch::after_build() {
-  if (!replacing_) return;
+  if (std::exchange(must_demand_, false)) neighbor->build_one(force->pair->list);
+  if (!std::exchange(replacing_, false)) return;
   int* const order = NeighborAccess::build_order(*neighbor);
   int* const last = order + NeighborAccess::lists_to_build(*neighbor)++;
   std::rotate(order, last, last + 1);
-  replacing_ = false;
 }
 
-/// Returns how many of them this rank owns.
+void NeighborSearch::choose_cutoffs() {
+  const int types = atom->ntypes;
+  cutoff_squares_.resize(types + 1);
+  list_squares_.resize(types + 1);
+  std::vector<double>& longest = list_squares_[0];
+  longest.assign(types + 1, 0.0);
+  for (int i = 1; i <= types; ++i) {
+    const double* const row = own_squares_.empty() ? force->pair->cutsq[i] : own_squares_[i].data();
+    cutoff_squares_[i].assign(row, row + types + 1);
+    list_squares_[i].resize(types + 1);
+    for (int j = 1; j <= types; ++j) {
+      const double reach = row[j] > 0.0 ? std::sqrt(row[j]) + neighbor->skin : 0.0;
+      list_squares_[i][j] = reach * reach;
+      longest[i] = std::max(longest[i], reach * reach);
+    }
+  }
+  reach_ = std::sqrt(*std::max_element(longest.begin(), longest.end()));
+  // Without Newton's third law, a solid atom must list its pairs with ghosts.
+  solid_ = force->newton_pair != 0 ? ExcludedPairs::solid_group(*neighbor) : 0;
+}
+
+inline bool NeighborSearch::is_solid(int i) const {
+  return solid_ != 0 && (static_cast<unsigned>(atom->mask[i]) & solid_) != 0;
+}
+
+/// Returns how many of them start a search. The others are only found.
 int NeighborSearch::bin_active_atoms() {
   active_.clear();
-  int owned = 0;
-  for (int i = 0; i < atom->nlocal + atom->nghost; ++i) {
-    if (neighbor->cuttype[atom->type[i]] == 0.0) continue;
+  const auto add = [&](int i) {
+    if (list_squares_[0][atom->type[i]] == 0.0) return;
     active_.push_back({{atom->x[i][0], atom->x[i][1], atom->x[i][2]}, i, atom->type[i]});
-    owned += i < atom->nlocal ? 1 : 0;
+  };
+  for (int i = 0; i < atom->nlocal; ++i) {
+    if (!is_solid(i)) add(i);
   }
-  bins_.fill(active_, owned, neighbor->cutneighmax);
-  return owned;
+  const auto searchers = static_cast<int>(active_.size());
+  for (int i = 0; i < atom->nlocal + atom->nghost; ++i) {
+    if (i >= atom->nlocal || is_solid(i)) add(i);
+  }
+  bins_.fill(active_, searchers, reach_);
+  return searchers;
 }
 
 void NeighborSearch::mark_bonded(int i, bool marked) {
@@ -115,7 +176,7 @@ void NeighborSearch::mark_bonded(int i, bool marked) {
 
 /// An atom meets its own images in opposite pairs, and keeps one of each.
 bool NeighborSearch::keeps_own_image(int i, int image) const {
-  const double rounding = 1e-6 * neighbor->cutneighmax;
+  const double rounding = 1e-6 * reach_;
   for (int axis = 2; axis > 0; --axis) {
     const double shift = atom->x[image][axis] - atom->x[i][axis];
     if (std::abs(shift) > rounding) return shift > 0;
@@ -134,14 +195,16 @@ void NeighborSearch::list_neighbors(int place) {
   const int count = bins_.find_contacts(place);
   const NeighborBins::Contact* const contacts = bins_.contacts();
   const int i = bins_.member(place).atom;
-  const double* const list_squares = neighbor->cutneighsq[atom->type[i]];
-  const double* const cutoff_squares = force->pair->cutsq[atom->type[i]];
+  const double* const list_squares = list_squares_[atom->type[i]].data();
+  const double* const cutoff_squares = cutoff_squares_[atom->type[i]].data();
   const double inner_square = inner_square_;
   const tagint* const tags = atom->tag;
   const tagint tag = tags[i];
   // Without Newton's third law, both owners list a pair.
   const int first_shared = atom->nlocal + (force->newton_pair != 0 ? 0 : atom->nghost);
   const std::uint8_t* const bonds = bonds_.data();
+  const ExcludedPairs excluded(*neighbor, *atom, i);
+  const bool any_excluded = excluded.any();
   mark_bonded(i, true);
 
   int* const near = room_for(count);
@@ -154,7 +217,8 @@ void NeighborSearch::list_neighbors(int place) {
     const auto [member, square] = contacts[k];
     const int j = member->atom;
     int kept = static_cast<int>(square < list_squares[member->type]);
-    if (j >= first_shared) {
+    if (any_excluded && excluded.has(j)) continue;
+    if (j >= first_shared && !is_solid(j)) {
       kept *= static_cast<int>(tags[j] == tag ? keeps_own_image(i, j) : takes_pair(tag, tags[j]));
     }
     auto entry = static_cast<unsigned>(j);

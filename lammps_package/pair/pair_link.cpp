@@ -1,10 +1,13 @@
 #include "pair/pair_link.h"
 
+#include <utility>
+
 #include "common/hooks.h"
 #include "common/text.h"
 #include "error.h"
 #include "force.h"
 #include "pair.h"
+#include "script/script_needs.h"
 #include "update.h"
 
 namespace LAMMPS_NS::Periodize_NS {
@@ -49,17 +52,19 @@ bool PairLink::has_plain_list() const {
          listed(update->integrate_style, " verlet respa ");
 }
 
-void PairLink::after_pair_init(bool others_read_lists) {
+void PairLink::after_pair_init(const ScriptNeeds& needs) {
   if (!lists_await_fit_) return;
   lists_await_fit_ = cutoffs_are_zero_ = tables_are_off_ = false;
+  CutoffSquares in_use = lists_.squares_in_use();
   for (const CoulombPart& part : parts_.all()) {
     *part.cutoff = part.script_cutoff;
     part.pair->ncoultablebits = part.script_table_bits;
   }
-  if (lists_.fit(parts_.longest_cutoff(), others_read_lists || !may_adjust_lists) &&
-      has_plain_list()) {
-    search_->enable(switching_distance(lmp));
-  }
+  const bool whole_list = needs.has(Need::lists) || !may_adjust_lists;
+  const bool shortened =
+      lists_.fit(in_use, parts_.longest_cutoff(), whole_list || needs.has(Need::cutoffs));
+  if (whole_list || !has_plain_list()) return;
+  search_->enable(switching_distance(lmp), shortened ? CutoffSquares{} : std::move(in_use));
 }
 
 void PairLink::restore_script_settings() {

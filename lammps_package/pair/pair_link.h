@@ -30,7 +30,7 @@ class PairLink : protected Pointers {
 
   void before_pair_init(const ModeSettings& settings, const ScriptNeeds& needs, Warnings& warnings);
   /// Does nothing unless before_pair_init came just before.
-  void after_pair_init(bool others_read_lists);
+  void after_pair_init(const ScriptNeeds& needs);
   /// Refuses what only the initialised pair style shows to be wrong in this mode. Collective.
   void check_initialised() const;
   /// Refuses a scaling by fix adapt or compute fep that this mode cannot follow.

@@ -37,16 +37,21 @@ const std::vector<Row> rows = {
     {Kind::fix, Need::scale | Need::lists | Need::charges, " adapt adapt/fep "},
     {Kind::compute, Need::scale | Need::lists | Need::charges | Need::checked, " fep "},
 
-    // Small differences.
-    {Kind::compute, Need::digits, " born/matrix fep fep/ta hma ti "},
-    {Kind::fix, Need::digits,
-     " adapt/fep alchemy box/relax neb numdiff numdiff/virial pafi phonon ti/spring "},
+    // Small differences. Those of a minimizer, as in box/relax and neb, need no entry to get
+    // digits.
+    {Kind::compute, Need::energy_digits, " fep fep/ta ti "},
+    {Kind::fix, Need::energy_digits, " adapt/fep numdiff "},
+    {Kind::compute, Need::digits, " born/matrix hma "},
+    {Kind::fix, Need::digits, " alchemy box/relax neb numdiff/virial pafi phonon ti/spring "},
+    // The program that drives LAMMPS may be relaxing a structure, or finding its phonons.
+    {Kind::fix, Need::digits, " MDI/ENGINE ipi "},
     {Kind::command, Need::digits, " rerun "},
     {Kind::command, Need::digits | Need::lists, " dynamical_matrix third_order "},
     {Kind::fix, Need::fixed_plan, " hmc "},
 
-    // With a kspace style, these take the whole energy and never call Pair::single.
-    {Kind::fix, Need::lists | Need::charges | Need::checked, " gcmc widom "},
+    // With a kspace style, these take the whole energy and never call Pair::single. They have the
+    // lists built anew, with the hooks of fixes, for each trial.
+    {Kind::fix, Need::cutoffs | Need::charges | Need::checked, " charge/regulation gcmc widom "},
 
     // They take the pair style's and the kspace style's results together.
     {Kind::compute, Need::checked, " PRESSURE/BOCS PRESSURE/GREM fep/ta "},
@@ -68,8 +73,8 @@ const std::vector<Row> rows = {
     {Kind::fix, Need::lists | Need::charges,
      " MDI/ENGINE external python python/invoke python/move set "},
 
-    // Readers of neighbor lists, of ghosts by distance, or of the pair style's cutoffs.
-    {Kind::compute, Need::lists,
+    // Readers of lists of their own, of ghosts by distance, or of the pair style's cutoffs.
+    {Kind::compute, Need::cutoffs,
      " RHEO/GRAD RHEO/INTERFACE RHEO/KERNEL RHEO/RHO/SUM RHEO/SURFACE RHEO/VSHIFT ackland/atom"
      " adf aggregate/atom ave/sphere/atom basal/atom centro/atom cluster/atom cna/atom cnp/atom"
      " composition/atom contact/atom coord/atom dilatation/atom efield/wolf/atom entropy/atom"
@@ -78,6 +83,8 @@ const std::vector<Row> rows = {
      " smd/tlsph/dt smd/tlsph/num/neighs smd/tlsph/shape smd/tlsph/strain smd/tlsph/strain/rate"
      " smd/tlsph/stress smd/ulsph/effm smd/ulsph/num/neighs smd/ulsph/strain/rate"
      " smd/ulsph/stress sna/atom sna/grid sna/grid/local snad/atom snap snav/atom voronoi/atom "},
+
+    // They may also read the pair style's list, or change types, or build lists unannounced.
     {Kind::fix, Need::lists,
      " GRANULAR/MDR GROUP NEIGH_HISTORY PERI_NEIGH SMD_TLSPH_NEIGHBORS UPDATE_SPECIAL_BONDS"
      " amoeba/bitorsion amoeba/pitorsion atc atom_weight/apip electron/stopping gemc"
@@ -87,7 +94,7 @@ const std::vector<Row> rows = {
      " smd/integrate_tlsph smd/integrate_ulsph srd tune/kspace "},
     {Kind::fix, Need::lists | Need::charges,
      " SRP SRPREACT acks2/reax acks2/reaxff atom/swap bond/create bond/create/angle bond/react"
-     " charge/regulation mol/swap neighbor/swap qeq/ctip qeq/dynamic qeq/fire qeq/point qeq/reax"
+     " mol/swap neighbor/swap qeq/ctip qeq/dynamic qeq/fire qeq/point qeq/reax"
      " qeq/reaxff qeq/rel/reaxff qeq/shielded qeq/slater qtpie/reaxff sgcmc surface/local "},
     {Kind::bond, Need::lists, " oxdna/fene oxdna2/fene oxrna2/fene "},
     {Kind::dump, Need::lists, " image movie "},
@@ -127,7 +134,7 @@ const std::vector<Row> rows = {
      " ehex electron/stopping/fit enforce2d eos/cv eos/table eos/table/rx evaporate ffl"
      " filter/corotate flow/gauss freeze gjf gld gle graphics/arrows graphics/labels"
      " graphics/lines graphics/objects graphics/periodic graphics/replica gravity grem halt heat"
-     " heat/flow ilves imd indent ipi langevin langevin/drude langevin/eff langevin/spin"
+     " heat/flow ilves imd indent langevin langevin/drude langevin/eff langevin/spin"
      " lb/momentum lb/viscous lineforce manifoldforce mdi/qm meso/move momentum momentum/chunk"
      " move msst mvv/dpd mvv/edpd mvv/tdpd neb/spin nph nph/asphere nph/body nph/eff nph/sphere"
      " nphug npt npt/asphere npt/body npt/cauchy npt/eff npt/sphere nve nve/asphere"

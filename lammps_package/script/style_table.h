@@ -18,16 +18,20 @@ inline constexpr unsigned share = 1;
 inline constexpr unsigned terms = 2;
 /// That share, if the pair style has a scale for its Coulomb term.
 inline constexpr unsigned scale = 4;
-/// Neighbor lists and ghosts out to the script's cutoffs, for all atom types.
-inline constexpr unsigned lists = 8;
+/// The script's cutoffs for all atom types: in the pair style, for ghosts, and in lists of its own.
+inline constexpr unsigned cutoffs = 8;
+/// Those, and the pair style's neighbor list as LAMMPS builds it.
+inline constexpr unsigned lists = 16;
 /// A Coulomb sum that stays right when atom types become charged during a run.
-inline constexpr unsigned charges = 16;
-/// Double precision, as it takes differences of nearby energies, forces or stresses.
-inline constexpr unsigned digits = 32;
+inline constexpr unsigned charges = 32;
+/// Double precision, as it takes differences of nearby forces or stresses.
+inline constexpr unsigned digits = 64;
+/// Double precision whenever the energy is asked for, as it takes differences of nearby energies.
+inline constexpr unsigned energy_digits = 128;
 /// The same solver parameters throughout a run, as it compares energies of different steps.
-inline constexpr unsigned fixed_plan = 64;
+inline constexpr unsigned fixed_plan = 256;
 /// For scripts/check-style-table alone: its source looks as if it needed more than it does.
-inline constexpr unsigned checked = 128;
+inline constexpr unsigned checked = 512;
 }  // namespace Need
 
 /// Empty for a style that the table does not know.

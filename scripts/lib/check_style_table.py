@@ -27,11 +27,16 @@ SIGNS = {
         r"|g_ewald|kspace->(energy|virial|[ev]atom)\b",
         {"share", "terms", "checked"},
     ),
-    "lists": (
-        r"add_request|neighbor->(request|lists|build|cutneigh|cuttype)|comm->cutghost"
-        r"|pair\w*->(cutsq|cutforce|list|reinit|extract)\b",
-        {"lists", "share", "checked"},
+    "cutoffs": (
+        r"add_request|neighbor->(request|cutneigh|cuttype)|comm->cutghost"
+        r"|pair\w*->(cutsq|cutforce|extract)\b",
+        {"cutoffs", "lists", "share", "checked"},
     ),
+    "lists": (
+        r"(?s)\A(?!.*modify->pre_neighbor).*neighbor->build\(|pair\w*->list\b",
+        {"lists", "share"},
+    ),
+    "coefficients": (r"neighbor->lists\b|pair\w*->reinit\b", {"lists", "share", "checked"}),
     "charges": (
         r"\b(q|type)\[\w+\] *[-+*]?= |create_atom\(|add_molecule_atom",
         {"charges", "share", "checked"},

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 import pytest
-from harness import OBSERVE, PERIODIZE, RUN_ZERO, TIGHT_EWALD, save
-from systems import CUBE, TILTED, WATER_PAIRS, box, chains, ions, water
+from harness import OBSERVE, PERIODIZE, RUN_ZERO, TIGHT_EWALD, assert_agree, save
+from systems import CUBE, SALT_PAIRS, TILTED, WATER_PAIRS, box, chains, ions, pairs, water
+from test_electrodes import CONP, PLATES, capacitor
 
 # LAMMPS's own search stops at an atom's second neighbor.
 ONLY_OUR_SEARCH = "\nneigh_modify one 1\n"
@@ -66,8 +67,8 @@ def test_list_matches_in_random_cells(lammps, seed):
     random = np.random.default_rng(seed)
     cell = box(*random.uniform(9, 25, 3), *(seed % 2) * random.uniform(-4, 4, 3))
     boundary = "p p p" if seed % 2 else " ".join(random.choice(["p", "m"], 3))
-    pairs = WATER_PAIRS.replace("5.5", str(random.uniform(4, 12)))
-    assert_same_list(lammps, water(cell).load(boundary) + pairs, ranks=1 + seed % 3)
+    style = WATER_PAIRS.replace("5.5", str(random.uniform(4, 12)))
+    assert_same_list(lammps, water(cell).load(boundary) + style, ranks=1 + seed % 3)
 
 
 def test_list_matches_in_a_vacuum_with_empty_ranks(lammps):
@@ -78,10 +79,25 @@ def test_list_matches_in_a_vacuum_with_empty_ranks(lammps):
 
 
 @pytest.mark.parametrize(
-    "command",
-    ["neigh_modify exclude molecule/inter all", "compute near all coord/atom cutoff 4"],
+    ("exclusions", "newton", "ranks"),
+    [
+        ("group solid solid", "on", 2),
+        ("group solid solid", "off", 2),
+        ("group solid solid exclude group odd odd exclude group solid odd", "on", 1),
+        ("type 1 2", "on", 1),
+        ("molecule/intra odd exclude molecule/inter solid", "on", 1),
+    ],
+    ids=["solid", "solid-newton-off", "groups", "types", "molecules"],
 )
+def test_list_matches_with_exclusions(lammps, exclusions, newton, ranks):
+    setup = f"newton {newton}" + chains().load() + chain_pairs("lj/cut/coul/long 7")
+    setup += f"group solid id 1:22\ngroup odd id 1:999:2\nneigh_modify exclude {exclusions}"
+    assert_same_list(lammps, setup, ranks)
+
+
+@pytest.mark.parametrize("command", ["fix a all adapt 1 atom charge v_q", "neighbor 2 multi"])
 def test_lammps_searches_when_it_must(lammps, command):
+    command = "variable q equal 0\n" + command
     script = chains().load() + chain_pairs("lj/cut 5") + PERIODIZE + ONLY_OUR_SEARCH + command
     assert lammps.launch(script + RUN_ZERO) != 0
     assert "Neighbor list overflow" in lammps.screen
@@ -95,12 +111,56 @@ def test_list_outlives_the_style(lammps):
     assert np.allclose(lammps.state().forces, lammps.state("plain").forces, rtol=1e-9)
 
 
-@pytest.mark.parametrize("pairs", [WATER_PAIRS, WATER_WITHOUT_COULOMB], ids=["coulomb", "none"])
-def test_lists_lose_idle_pairs_until_the_style_is_replaced(lammps, pairs):
-    replace = "kspace_style ewald 1e-4" if "coul" in pairs else "kspace_style none"
-    lammps.run(water().load() + pairs + PERIODIZE + f"run 0\n{replace}\nrun 0")
+@pytest.mark.parametrize("style", [WATER_PAIRS, WATER_WITHOUT_COULOMB], ids=["coulomb", "none"])
+def test_lists_lose_idle_pairs_until_the_style_is_replaced(lammps, style):
+    replace = "kspace_style ewald 1e-4" if "coul" in style else "kspace_style none"
+    lammps.run(water().load() + style + PERIODIZE + f"run 0\n{replace}\nrun 0")
     ours, whole = neighbor_counts(lammps)
     assert 0 < ours < whole / 8
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        ("buck/coul/long 5.5", "* * 900 0.3 10", "2 2 0 1 0"),
+        ("born/coul/long 5.5", "* * 0.3 0.3 2 10 10", "2 2 0 1 0 0 0"),
+        ("lj/charmm/coul/long 4 5.5", "* * 0.1 2", "2 2 0 1"),
+    ],
+    ids=["buck", "born", "charmm"],
+)
+def test_idle_pairs_are_found_in_any_plain_style(lammps, style):
+    script = ions().load() + pairs(*style) + OBSERVE + PERIODIZE + "run 0" + save()
+    lammps.run(script + "kspace_modify neighbor/adjust no\nrun 0" + save("whole"))
+    ours, whole = neighbor_counts(lammps)
+    assert 0.7 * whole < ours < 0.8 * whole
+    assert np.allclose(lammps.state().forces, lammps.state("whole").forces, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "reader",
+    ["compute rdf all rdf 20 2 2", "fix trials all widom 1 5 2 7 300 charge 0"],
+    ids=["compute", "trials"],
+)
+def test_pair_style_keeps_its_short_list_beside_other_readers(lammps, reader):
+    script = water().load() + WATER_PAIRS + OBSERVE + reader + PERIODIZE + DYNAMICS
+    lammps.run(script + save() + "kspace_modify neighbor/adjust no\nrun 0" + save("whole"))
+    ours, whole = neighbor_counts(lammps)
+    assert 0 < ours < whole / 8
+    assert_agree(lammps.state(), lammps.state("whole"))
+
+
+def test_lammps_fills_the_list_that_it_copies_from_that_of_a_fix(lammps):
+    script = capacitor(ions()).load("p p f") + PLATES + SALT_PAIRS + OBSERVE + PERIODIZE + CONP
+    script += "\ncompute rdf all rdf 20\nfix drift liquid move linear 0.3 0.2 0\nrun 12" + save()
+    lammps.run(script + "uncompute rdf" + RUN_ZERO + save("alone"))
+    assert_agree(lammps.state(), lammps.state("alone"), 3e-6)
+
+
+def test_run_without_set_up_follows_a_command_that_changed_the_lists(lammps):
+    script = water().load() + WATER_PAIRS + OBSERVE + "compute rdf all rdf 20" + PERIODIZE
+    script += "fix move all nve\nrun 1\nwrite_data copy.data\nrun 1 pre no" + save()
+    lammps.run(script + RUN_ZERO + save("anew"))
+    assert_agree(lammps.state(), lammps.state("anew"))
 
 
 def test_lists_stay_whole_for_a_compute_that_reads_them(lammps):
