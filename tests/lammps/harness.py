@@ -11,6 +11,8 @@ from systems import FILES
 
 ACCURACY = 1e-6
 PERIODIZE = f"\nkspace_style periodize {ACCURACY}\n"
+WHOLE = f"\nkspace_style periodize {ACCURACY} split no\n"
+SPLIT = f"\nkspace_style periodize {ACCURACY} split ewald\n"
 TIGHT_EWALD = "\nkspace_style ewald 1e-10\npair_modify table 0\n"
 RUN_ZERO = "\nrun 0 post no\n"
 

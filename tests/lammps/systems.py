@@ -134,6 +134,41 @@ def core_shell(separation):
     return system
 
 
+LJ = "* * 0.1 2.0"
+
+# The arguments of pair_style, and then of each pair_coeff.
+STYLES = [
+    ("born/coul/long 4 5.5", "* * 1.0 0.3 2.0 10 5"),
+    ("buck/coul/long 4 5.5", "* * 900 0.3 10"),
+    ("buck/long/coul/long cut long 5.5", "* * 900 0.3 10"),
+    ("coul/long 5.5", "* *"),
+    ("lj/charmm/coul/long 3 4 5.5", LJ),
+    ("lj/class2/coul/long 4 5.5", LJ, "2 2 0.0 2.0"),
+    ("lj/cut/coul/long 4 5.5", "1 1 0.1 2.0", "2 2 0.0 2.0"),
+    ("lj/expand/coul/long 4 5.5", "* * 0.1 1.5 0.2", "1 2 0.0 1.5 0.2"),
+    ("lj/long/coul/long cut long 5.5", LJ),
+    ("lj/spica/coul/long 4 5.5", "* * lj9_6 0.1 2.0"),
+    ("nm/cut/coul/long 4 5.5", "* * 0.1 2.0 10 5"),
+    ("coul/slater/long 0.6 5.5", "* *"),
+    ("dpd/coul/slater/long 0 3 1 0.6 5.5", "* * 1.0 0.0 yes"),
+    ("buck6d/coul/gauss/long 0.9 1.0 5.5", "* * 900 3.0 10 5 0.7"),
+    ("lj/switch3/coulgauss/long 5.5 5.5 1.0", "* * 0.1 2.0 1.1"),
+    ("mm3/switch3/coulgauss/long 5.5 5.5 1.0", "* * 0.1 2.0 1.1"),
+    ("hybrid/overlay morse 4 coul/long 5.5", "* * morse 0.2 1.0 2.0", "* * coul/long"),
+    ("hybrid/scaled 0.5 lj/cut 4 1.0 coul/long 5.5", "* * lj/cut 0.1 2.0", "* * coul/long"),
+    (
+        "hybrid lj/cut/coul/long 4 5.5 buck/coul/long 3 5.5 coul/long 5.5",
+        "1 1 lj/cut/coul/long 0.1 2.0",
+        "1 2 buck/coul/long 900 0.3 10",
+        "2 2 coul/long",
+    ),
+]
+
+
+def pairs(style, *coefficients):
+    return f"\npair_style {style}\n" + "".join(f"pair_coeff {each}\n" for each in coefficients)
+
+
 SALT_PAIRS = """
     pair_style lj/cut/coul/long 5.5
     pair_coeff * * 0.3 2.9

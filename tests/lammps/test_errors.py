@@ -1,7 +1,7 @@
 """What cannot be right is refused, with the cause and the cure."""
 
 import pytest
-from harness import PERIODIZE, RUN_ZERO
+from harness import PERIODIZE, RUN_ZERO, SPLIT, WHOLE
 from systems import SALT_PAIRS, WATER_MOLECULE, WATER_PAIRS, box, chains, ions, water
 
 SALT = ions().load()
@@ -66,8 +66,6 @@ def empty_box(first):
 
 
 SETUP = SALT + SALT_PAIRS + PERIODIZE
-WHOLE = "\nkspace_style periodize 1e-6 split no\n"
-SPLIT = "\nkspace_style periodize 1e-6 split ewald\n"
 KEPT = water().load() + WATER_PAIRS + WHOLE + "kspace_modify cutoff/adjust no\n"
 TIP4P = "pair_style tip4p/long 1 2 1 1 0.15 5\npair_coeff * *" + PERIODIZE
 TEMPLATE = WATER_MOLECULE + "atom_style hybrid template water charge"
