@@ -1,5 +1,6 @@
 #include "electrode/group_potential.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -33,14 +34,19 @@ void GroupPotential::collect(const Task& task) {
   potentials_.resize(atoms_.size() + 1);
 }
 
-// The conjugate gradients ask for the potential of charges of any size, and need the same linear
-// map each time. Returns the factor that was taken out.
-double GroupPotential::normalise_charges() {
-  std::array<double, 2> sums{0.0, static_cast<double>(charges_.size())};
-  for (const double charge : charges_) sums[0] += charge * charge;
+// The solver bounds the force on the sources, so it would be careless with the field of weak ones.
+// And the conjugate gradients need the same linear map for electrode charges of any size.
+double GroupPotential::normalise_charges(bool electrolyte) {
+  std::array<double, 2> sums{};  // of the squares, and the count
+  for (const double charge : charges_) {
+    sums[0] += charge * charge;
+    sums[1] += charge != 0.0 ? 1.0 : 0.0;
+  }
   MPI_Allreduce(MPI_IN_PLACE, sums.data(), 2, MPI_DOUBLE, MPI_SUM, world);
   if (!(sums[0] > 0.0)) return 1.0;
-  const double factor = std::sqrt(sums[0] / sums[1]) / force->qelectron;
+  constexpr double usual_charge = 0.5;
+  const double size = std::sqrt(sums[0] / sums[1]) / (usual_charge * force->qelectron);
+  const double factor = electrolyte ? std::min(size, 1.0) : size;
   for (double& charge : charges_) charge /= factor;
   return factor;
 }
@@ -48,7 +54,7 @@ double GroupPotential::normalise_charges() {
 void GroupPotential::add(const Task& task, double* potentials) {
   collect(task);
   periodize::Request request;
-  request.scale = task.complement ? 1.0 : normalise_charges();
+  request.scale = normalise_charges(task.complement);
   request.potentials = potentials_.data();
   request.probe_uncharged = true;
   request.full_precision = task.full_precision;

@@ -35,7 +35,8 @@ class GroupPotential : protected Pointers {
 
  private:
   void collect(const Task& task);
-  double normalise_charges();
+  /// Returns the factor that it has taken out.
+  double normalise_charges(bool electrolyte);
 
   periodize::Options options_;
   std::optional<periodize::Solver> solver_;

@@ -2,8 +2,11 @@
 
 import itertools
 import math
+import os
 import re
+import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -311,3 +314,11 @@ def test_electrodes_without_atoms_are_an_error(lammps):
     groups = "group low empty\ngroup high empty\n"
     script = ions().load("p p f") + groups + PAIRS + style() + CONP + RUN_ZERO
     assert "no atoms in the groups of fix plates" in lammps.error(script, ranks=2)
+
+
+def test_the_plugin_needs_no_symbol_of_the_electrode_package():
+    """LAMMPS resolves all of a plugin's symbols as it loads it, whichever packages it has."""
+    plugin = Path(os.environ["PERIODIZE_LMP"]).parent / "plugin/periodize_style.so"
+    needed = subprocess.check_output(["nm", "-D", "--undefined-only", plugin], text=True)
+    assert "KSpace" in needed
+    assert "Electrode" not in needed
