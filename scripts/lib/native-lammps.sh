@@ -15,14 +15,19 @@ download_lammps_source() {
   mkdir -p "$work/lists/partial" "$work/tree"
   echo "deb-src [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main" \
     >"$work/sources.list"
+  # apt must not see what is installed, or it asks for the version of the machine's own lammps.
+  touch "$work/status"
   local apt=(env -C "$work" apt-get -o Dir::Etc::SourceList="$work/sources.list"
-    -o Dir::Etc::SourceParts=- -o Dir::State::Lists="$work/lists" -o Dir::Cache="$work")
+    -o Dir::Etc::SourceParts=- -o Dir::State::Lists="$work/lists" -o Dir::Cache="$work"
+    -o Dir::State::status="$work/status")
   quietly "${apt[@]}" update
-  quietly "${apt[@]}" source --download-only --tar-only lammps
+  quietly "${apt[@]}" source --only-source --download-only --tar-only lammps
   tar -xf "$work"/lammps_*.orig.tar.* -C "$work/tree"
   # Only some of the archives have a folder at the top.
   mv "$(dirname "$(find "$work/tree" -maxdepth 2 -name cmake -print -quit)")" "$folder"
   rm -rf "$work"
+  # A suite moves on, so figures and faults need the release beside them.
+  say "Debian $suite has LAMMPS $(grep -oP 'LAMMPS_VERSION "\K[^"]*' "$folder/src/version.h")"
 }
 
 install_native_lammps() {
