@@ -1,6 +1,8 @@
-// Times the solver through its public API: solver_driver ACCURACY ROUNDS FILE...
+// Times the solver through its public API:
+//   solver_driver ACCURACY ROUNDS [--stress] FILE...
 // The systems, which `benchmarks/run inputs` writes, take turns. Each gets one line of JSON, and
-// FILE.forces gets the first forces on the atoms of rank 0.
+// FILE.forces gets the first forces on the atoms of rank 0. --stress asks for each atom's energy
+// and virial in the file that follows it.
 
 #include <mpi.h>
 
@@ -150,9 +152,11 @@ periodize::Options options_for(double accuracy) {
 
 class Timing {
  public:
-  Timing(const std::string& path, double accuracy)
+  Timing(const std::string& path, double accuracy, bool stress)
       : system_(path),
         forces_(system_.positions.size()),
+        potentials_(stress ? system_.charges.size() + 1 : 0),
+        atom_virials_(6 * potentials_.size()),
         resident_growth_(-peak_resident_bytes()),
         solver_(system_.cell, options_for(accuracy)),
         first_(evaluate()),
@@ -201,6 +205,10 @@ class Timing {
   Seconds evaluate() {
     periodize::Request request;
     request.forces = forces_.data();
+    if (!potentials_.empty()) {
+      request.potentials = potentials_.data();
+      request.atom_virials = atom_virials_.data();
+    }
     MPI_Barrier(MPI_COMM_WORLD);
     const double start = MPI_Wtime();
     const std::clock_t cpu_start = std::clock();
@@ -222,6 +230,8 @@ class Timing {
 
   System system_;
   std::vector<double> forces_;
+  // With a spare entry, since a rank without atoms must ask for the same results as the others.
+  std::vector<double> potentials_, atom_virials_;
   std::int64_t resident_growth_;
   periodize::Solver solver_;
   Seconds first_;
@@ -231,10 +241,13 @@ class Timing {
 
 void run(const std::vector<std::string>& arguments) {
   const int rounds = arguments.size() < 3 ? 0 : std::stoi(arguments[1]);
-  if (rounds < 1) throw std::runtime_error("usage: solver_driver ACCURACY ROUNDS FILE...");
+  if (rounds < 1) {
+    throw std::runtime_error("usage: solver_driver ACCURACY ROUNDS [--stress] FILE...");
+  }
   std::vector<Timing> timings;
   for (std::size_t i = 2; i < arguments.size(); ++i) {
-    timings.emplace_back(arguments[i], std::stod(arguments[0]));
+    if (arguments[i] == "--stress") continue;
+    timings.emplace_back(arguments[i], std::stod(arguments[0]), arguments[i - 1] == "--stress");
   }
   for (int round = 0; round < rounds; ++round) {
     for (Timing& timing : timings) timing.step();

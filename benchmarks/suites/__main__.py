@@ -8,7 +8,16 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from . import cost_suites, inputs, solver_suites, step_suite
+from . import (
+    cost_suites,
+    earlier_suite,
+    electrode_suite,
+    gromacs_suite,
+    inputs,
+    script_suite,
+    solver_suites,
+    step_suite,
+)
 from .driver import Driver
 from .race import Bench
 from .session import BenchmarkError
@@ -17,13 +26,27 @@ SUITES = {
     "inputs": "write LAMMPS scripts and files for solver_driver, to profile by hand",
     "search": "find and keep each peer's best settings (slow, once for each LAMMPS)",
     "step": "whole-step time against measured error, beside pppm, esp and msm",
+    "scripts": "the kinds of run in benchmarks/speed, beside pppm",
+    "gromacs": "a step of water beside GROMACS's, at its measured error",
+    "electrodes": "two of LAMMPS's examples, beside pppm/electrode",
+    "split": "a step with split ewald, beside pppm",
     "setup": "set-up time, memory and the time of each phase",
     "barostat": "a step under fix npt tri over one under fix nvt",
     "shapes": "the solver on films, droplets, long cells and vacuum",
     "sizes": "the solver on 10,000 to 1,000,000 atoms",
+    "stress": "the solver with per-atom stress over the solver without",
     "parallel": "two ranks and two threads over one",
     "counts": "messages, bytes and memory a rank, from 8 to 64 ranks",
     "fmm3d": "the free-space solver beside FMM3D",
+    "earlier-solver": "the solver's time over that of an earlier commit",
+    "earlier-step": "the same for whole steps",
+}
+# The suites that run only if they are given an option.
+NEEDS = {
+    "gromacs": "gmx",
+    "electrodes": "electrodes",
+    "earlier-solver": "against",
+    "earlier-step": "against",
 }
 
 
@@ -31,13 +54,17 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="benchmarks/run",
         description=__doc__,
-        epilog="suites:\n" + "".join(f"  {name:10}{text}\n" for name, text in SUITES.items()),
+        epilog="suites:\n" + "".join(f"  {name:16}{text}\n" for name, text in SUITES.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    labels = [case.label for case in step_suite.CASES]
+    labels = [case.label for case in step_suite.CASES] + script_suite.NAMES
     add = parser.add_argument
     add("suites", nargs="*", metavar="SUITE", help="default: all")
     add("--rhodopsin", type=Path, metavar="FILE", help="data.rhodo of LAMMPS's bench folder")
+    add("--gmx", type=Path, metavar="PROGRAM", help="GROMACS, built for this processor")
+    add("--electrodes", type=Path, metavar="FOLDER", help="examples/PACKAGES/electrode of LAMMPS")
+    add("--against", metavar="COMMIT", help="an earlier commit, or a folder with a build of one")
+    add("--quick", action="store_true", help="a rough look: single rounds, and smaller systems")
     add("--case", action="append", choices=labels, metavar="CASE", help=", ".join(labels))
     add("--cycles", type=int, default=1, help="multiplies the length of every timing")
     add("--cpu-time", action="store_true", help="on a busy machine: time one core's work by it")
@@ -48,13 +75,21 @@ def parse_arguments() -> argparse.Namespace:
         parser.error(f"there is no suite {unknown[0]}; choose from {', '.join(SUITES)}")
     if arguments.cycles < 1:
         parser.error("--cycles must be at least 1")
+    lacking = [name for name, option in NEEDS.items() if getattr(arguments, option) is None]
+    for name in lacking:
+        if name in arguments.suites:
+            parser.error(f"the suite {name} needs --{NEEDS[name]}")
+        if not arguments.suites:
+            print(f"leaving {name} out: it needs --{NEEDS[name]}", file=sys.stderr)
+    arguments.suites = arguments.suites or [name for name in SUITES if name not in lacking]
     return arguments
 
 
 def run_suites(arguments: argparse.Namespace) -> None:
     build, cycles = arguments.build.resolve(), arguments.cycles
     folder = (arguments.folder or build / "benchmark-results").resolve()
-    bench = Bench(build / "lmp", folder, arguments.cpu_time)
+    results = folder / "quick" if arguments.quick else folder
+    bench = Bench(build / "lmp", results, arguments.cpu_time, arguments.quick)
     bench.folder.mkdir(parents=True, exist_ok=True)
     if arguments.rhodopsin:
         bench.add_rhodopsin(arguments.rhodopsin)
@@ -62,10 +97,15 @@ def run_suites(arguments: argparse.Namespace) -> None:
     if not bench.has_rhodopsin() and any(case.name == "rhodopsin" for case in cases):
         if arguments.case:
             raise BenchmarkError("rhodopsin needs its data file: give --rhodopsin FILE")
-        print("leaving rhodopsin out: it needs --rhodopsin FILE", file=sys.stderr)
+        if {"inputs", "search", "step", "split", "setup", "earlier-step"} & {*arguments.suites}:
+            print("leaving rhodopsin out: it needs --rhodopsin FILE", file=sys.stderr)
         cases = [case for case in cases if case.name != "rhodopsin"]
+    scripts = [name for name in script_suite.NAMES if name in (arguments.case or [name])]
     mpiexec = os.environ.get("MPIEXEC", "mpiexec")
     driver = Driver(build / "benchmarks" / "solver_driver", mpiexec, arguments.cpu_time)
+
+    def earlier() -> Path:
+        return earlier_suite.build_of(arguments.against, folder / "commits")
 
     def search() -> str:
         for case in cases:
@@ -76,15 +116,22 @@ def run_suites(arguments: argparse.Namespace) -> None:
         "inputs": lambda: inputs.write(bench, cases),
         "search": search,
         "step": lambda: step_suite.run(bench, cases, cycles),
+        "scripts": lambda: script_suite.run(bench, scripts, cycles),
+        "gromacs": lambda: gromacs_suite.run(bench, arguments.gmx, cycles),
+        "electrodes": lambda: electrode_suite.run(bench, arguments.electrodes, cycles),
+        "split": lambda: cost_suites.split(bench, cycles),
         "setup": lambda: cost_suites.setup(bench),
         "barostat": lambda: cost_suites.barostat(bench, cycles),
         "shapes": lambda: solver_suites.shapes(driver, cycles),
         "sizes": lambda: solver_suites.sizes(driver, cycles),
+        "stress": lambda: solver_suites.stress(driver, bench.quick, cycles),
         "parallel": lambda: solver_suites.parallel(driver, cycles),
         "counts": lambda: solver_suites.counts(driver),
         "fmm3d": lambda: solver_suites.fmm3d(driver, cycles),
+        "earlier-solver": lambda: earlier_suite.solver(bench, driver, earlier(), cycles),
+        "earlier-step": lambda: earlier_suite.steps(bench, cases, earlier(), cycles),
     }
-    for name in arguments.suites or SUITES:
+    for name in arguments.suites:
         if tables := suites[name]():
             print(tables, end="", flush=True)
             (bench.folder / f"{name}.md").write_text(tables)

@@ -1,4 +1,4 @@
-"""What periodize's set-up and a changing cell cost inside LAMMPS."""
+"""What periodize's set-up, a changing cell and an Ewald split cost inside LAMMPS."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from .race import Bench, race
 from .session import BenchmarkError, Session
 from .step_suite import COULOMB_OUT, ONE_LINE, periodize, started
 from .tables import at_most, table
+from .workloads import Coulomb
 
 ACCURACY = 1e-5
 
@@ -66,3 +67,20 @@ def barostat(bench: Bench, cycles: int) -> str:
     ]
     header = ["method", "nvt, ms a step", "npt tri, ms a step", "ratio"]
     return table(f"A barostat on 36,000 atoms of water at {ACCURACY:.0e}", header, rows)
+
+
+def split(bench: Bench, cycles: int) -> str:
+    """Both styles leave the pair style its share, and take g_ewald from the same accuracy."""
+    rows = []
+    for name in ["water", *(["rhodopsin"] if bench.has_rhodopsin() else []), "film"]:
+        workload = bench.workload(name)
+        slab = ["kspace_modify slab 3.0"] if workload.slab else []
+        styles = (f"pppm {ACCURACY:g}", f"periodize {ACCURACY:g} split ewald")
+        runs = [(workload, Coulomb((f"kspace_style {style}", *slab))) for style in styles]
+        with started(bench, runs) as entrants:
+            errors = [f"{bench.error(workload, entrant):.1e}" for entrant in entrants]
+            theirs, ours = race(entrants, bench.rounds(cycles), bench.cpu_time)
+        times = [f"{1e3 * theirs:.1f}", f"{1e3 * ours:.1f}"]
+        rows.append([workload.name, *errors, *times, at_most(ours / theirs, 1 if slab else 1.15)])
+    header = ["system", "PPPM's error", "periodize's", "PPPM, ms", "periodize, ms", "ratio"]
+    return table(f"A whole step with split ewald, beside pppm {ACCURACY:.0e}", header, rows)

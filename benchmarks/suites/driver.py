@@ -31,6 +31,7 @@ class Charges:
     lengths: Array
     periodic: tuple[bool, bool, bool]
     molecule_size: int = 1  # pairs within a molecule are excluded
+    stress: bool = False  # whether each atom's energy and virial are wanted too
 
     @staticmethod
     def of(water: Water) -> Charges:
@@ -85,9 +86,10 @@ class Driver:
         launcher = [self.mpiexec, "-n", str(ranks)] if ranks > 1 else []
         with tempfile.TemporaryDirectory() as scratch:
             files = [Path(scratch) / str(number) for number in range(len(systems))]
+            command = [*launcher, self.program, accuracy, rounds]
             for system, path in zip(systems, files):
                 system.write(path)
-            command = [*launcher, self.program, accuracy, rounds, *files]
+                command += ["--stress", path] if system.stress else [path]
             done = subprocess.run(
                 list(map(str, command)), env=environment, capture_output=True, text=True
             )

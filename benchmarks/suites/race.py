@@ -6,8 +6,9 @@ import contextlib
 import functools
 import gzip
 import math
+import statistics
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +17,7 @@ import numpy as np
 from . import workloads
 from .geometry import Array
 from .session import BenchmarkError, Session
-from .workloads import STEPS_PER_REBUILD, Coulomb, Workload
+from .workloads import STAND_INS, STEPS_PER_REBUILD, Coulomb, Workload
 
 TWO_CHARGE_FORCE = 332.06371  # kcal/mol/A
 STEPS_PER_TURN = 2
@@ -24,6 +25,10 @@ STEPS_PER_TURN = 2
 SMALL_SYSTEM = 2000
 # An entrant this much slower than the next is out of the running after one turn.
 HOPELESS = 2.5
+
+
+def rms_difference(forces: Array, exact: Array) -> float:
+    return math.sqrt(((forces - exact) ** 2).sum(axis=1).mean())
 
 
 class Entrant:
@@ -57,6 +62,10 @@ class Bench:
     lammps: Path
     folder: Path
     cpu_time: bool = False  # in place of the wall time
+    quick: bool = False  # small systems and single rounds
+
+    def rounds(self, cycles: int) -> int:
+        return cycles * (1 if self.quick else 3)
 
     @functools.cached_property
     def kspace_styles(self) -> list[str]:
@@ -64,7 +73,8 @@ class Bench:
             return session.send(["info styles kspace"]).split()
 
     def workload(self, name: str) -> Workload:
-        return workloads.prepare(name, self.folder, self.lammps)
+        chosen = STAND_INS.get(name, name) if self.quick else name
+        return workloads.prepare(chosen, self.folder, self.lammps)
 
     def add_rhodopsin(self, source: Path) -> None:
         """Reads it all before writing, as the source may be the folder's own copy."""
@@ -77,22 +87,40 @@ class Bench:
     def has_rhodopsin(self) -> bool:
         return (self.folder / "rhodopsin.data").exists()
 
+    def kept(self, name: str, compute: Callable[[], Array]) -> Array:
+        """Reference forces, which are computed only if the folder does not have them yet."""
+        path = self.folder / f"{name}.reference.npy"
+        if not path.exists():
+            np.save(path, compute())
+        forces: Array = np.load(path)
+        return forces
+
     def reference(self, workload: Workload) -> Array:
         """Forces from LAMMPS's Ewald sum, which its polynomial erfc limits to about 1e-7."""
-        path = self.folder / f"{workload.name}.reference.npy"
-        if not path.exists():
+
+        def ewald() -> Array:
             slab = ("kspace_modify slab 2.0",) if workload.slab else ()
             kspace = ("kspace_style ewald 1e-9", "pair_modify table 0", *slab)
             coulomb = Coulomb(kspace, cutoff=workload.reference_cutoff)
             with contextlib.closing(Entrant(self.lammps, workload, coulomb)) as exact:
-                np.save(path, exact.forces)
-        forces: Array = np.load(path)
-        return forces
+                return exact.forces
+
+        return self.kept(workload.name, ewald)
 
     def error(self, workload: Workload, entrant: Entrant) -> float:
         """The RMS force error over the force between two unit charges 1 A apart."""
-        squares = ((entrant.forces - self.reference(workload)) ** 2).sum(axis=1)
-        return math.sqrt(squares.mean()) / TWO_CHARGE_FORCE
+        return rms_difference(entrant.forces, self.reference(workload)) / TWO_CHARGE_FORCE
+
+
+def in_turns(timings: Sequence[Callable[[], float]], rounds: int) -> list[float]:
+    """The median of each timing, for entrants that cannot pause and so take whole runs in turns."""
+    found: list[list[float]] = [[] for _ in timings]
+    order = list(range(len(timings)))
+    for _ in range(rounds):
+        for index in order:
+            found[index].append(timings[index]())
+        order.reverse()
+    return [statistics.median(each) for each in found]
 
 
 def race(entrants: Sequence[Entrant], cycles: int, cpu_time: bool) -> list[float]:
@@ -109,8 +137,7 @@ def race(entrants: Sequence[Entrant], cycles: int, cpu_time: bool) -> list[float
             for index in running:
                 seconds[index], steps[index] = 0.0, 0
         for index in running:
-            taken = entrants[index].session.advance(turn)
-            seconds[index] += taken.cpu if cpu_time else taken.wall
+            seconds[index] += entrants[index].session.advance(turn).by(cpu_time)
             steps[index] += turn
         if number == 0 and len(running) > 2:
             *_, next_slowest, slowest = sorted(running, key=seconds.__getitem__)

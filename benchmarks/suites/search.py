@@ -19,20 +19,13 @@ from . import peers
 from .peers import Peer
 from .race import Bench, Entrant, race
 from .session import BenchmarkError
-from .workloads import Coulomb, Workload
+from .workloads import STAND_INS, Coulomb, Workload
 
 MAX_TRIALS = 6
 CLOSE_ENOUGH = 0.8
 CLEAR_WIN = 0.98
 # PPPM is cheapest when about this much of its error comes from the real-space cutoff.
 REAL_SPACE_SHARE = 0.6
-# A small system like the large one, on which settings are compared at an eighth of the cost.
-STAND_INS = {
-    "water": "water-4500",
-    "film": "film-4500",
-    "droplets": "one-droplet",
-    "salt": "salt-4000",
-}
 
 
 def coarsest(

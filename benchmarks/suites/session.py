@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import re
+import resource
+import signal
 import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,6 +24,17 @@ class BenchmarkError(Exception):
 class Seconds:
     wall: float
     cpu: float
+
+    def by(self, cpu_time: bool) -> float:
+        return self.cpu if cpu_time else self.wall
+
+
+def loop_time(log: str) -> Seconds:
+    """Of the first run or minimization in a log."""
+    wall, share = re.search(r"Loop time of (\S+)", log), re.search(r"(\S+)% CPU use", log)
+    if not wall or not share:
+        raise BenchmarkError("LAMMPS printed no timing:\n" + log)
+    return Seconds(float(wall[1]), float(wall[1]) * float(share[1]) / 100)
 
 
 class Session:
@@ -50,11 +64,27 @@ class Session:
 
     def advance(self, steps: int) -> Seconds:
         """Continues the dynamics, and returns the time that LAMMPS's step loop took."""
-        reply = self.send([f"run {steps} pre no"])
-        wall, share = re.search(r"Loop time of (\S+)", reply), re.search(r"(\S+)% CPU use", reply)
-        if not wall or not share:
-            raise BenchmarkError("LAMMPS printed no timing:\n" + reply)
-        return Seconds(float(wall[1]), float(wall[1]) * float(share[1]) / 100)
+        return loop_time(self.send([f"run {steps} pre no"]))
+
+    def cpu_seconds(self, commands: Sequence[str], limit: float = math.inf) -> float:
+        """The CPU time of the commands. Past the limit, LAMMPS is stopped and it is infinite."""
+
+        def used() -> float:
+            fields = Path(f"/proc/{self._process.pid}/stat").read_text().rpartition(")")[2].split()
+            return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+        before = used()
+        if limit < math.inf:
+            resource.prlimit(
+                self._process.pid, resource.RLIMIT_CPU, (math.ceil(before + limit),) * 2
+            )
+        try:
+            self.send(commands)
+        except BenchmarkError:
+            if limit < math.inf and self._process.wait() == -signal.SIGKILL:
+                return math.inf
+            raise
+        return used() - before
 
     def close(self) -> None:
         with contextlib.suppress(BrokenPipeError):

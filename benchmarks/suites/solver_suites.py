@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import statistics
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from . import geometry
 from .driver import Charges, Driver
 from .geometry import Array, Water
+from .race import rms_difference
 from .tables import at_least, at_most, table
 
 ACCURACY = 1e-5  # charges are in e and lengths in A, so this is LAMMPS's relative accuracy
@@ -79,6 +81,17 @@ def sizes(driver: Driver, cycles: int) -> str:
     )
 
 
+def stress(driver: Driver, quick: bool, cycles: int) -> str:
+    plain = Charges.of(geometry.bulk([1 if quick else 2] * 3))
+    rows = []
+    for accuracy in (1e-4, 1e-5, 1e-6):
+        usual, full = driver.run([plain, replace(plain, stress=True)], accuracy, 9 * cycles)
+        times = [f"{1e3 * cost.seconds:.1f}" for cost in (usual, full)]
+        rows.append([f"{accuracy:.0e}", *times, at_most(full.seconds / usual.seconds, 2.5)])
+    header = ["accuracy", "forces, ms", "with each atom's energy and stress, ms", "ratio"]
+    return table(f"The solver on {len(plain.charges):,} atoms of water", header, rows)
+
+
 def parallel(driver: Driver, cycles: int) -> str:
     water = [Charges.of(geometry.bulk([2, 2, 2]))]
     layouts = {"1 rank, 1 thread": (1, 1), "2 ranks": (2, 1), "2 threads": (1, 2)}
@@ -145,7 +158,7 @@ def fmm3d(driver: Driver, cycles: int) -> str:
     typical = np.median(np.linalg.norm(exact, axis=1))
 
     def error(forces: Array) -> float:
-        return float(np.sqrt(((forces[:sampled] - exact) ** 2).sum(axis=1).mean()))
+        return rms_difference(forces[:sampled], exact)
 
     rows = []
     for digits in (3, 6):

@@ -8,11 +8,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
 
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullLocator
-
+from . import picture
 from .race import Bench, Entrant, race
 from .search import best_peer
 from .tables import at_most, table
@@ -139,34 +136,18 @@ def summary_row(case: Case, results: Sequence[Result]) -> list[str]:
     return [*row, at_most(ratio(case, results, COULOMB_OUT, True), None)]
 
 
-def plot(measured: dict[Case, list[Result]], path: Path) -> None:
-    names = list(dict.fromkeys(case.name for case in measured))
-    methods = list(dict.fromkeys(r.method for results in measured.values() for r in results))
-    columns = min(len(names), 4)
-    rows = math.ceil(len(names) / columns)
-    figure = Figure(figsize=(max(3.2 * columns, 7), 3 * rows + 1), layout="constrained")
-    handles = {}
-    for place, name in enumerate(names, 1):
-        axes = figure.add_subplot(rows, columns, place, title=name, xscale="log", yscale="log")
-        results = [r for case, found in measured.items() if case.name == name for r in found]
-        for number, method in enumerate(methods):
-            points = sorted((r.error, 1e3 * r.seconds) for r in results if r.method == method)
-            if points:
-                style = "o-" if method.startswith("periodize") else "s:"
-                (handles[method],) = axes.plot(*zip(*points), style, color=f"C{number}")
-        axes.set_xlim(3e-7, 2e-4)
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7)))
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_locator(NullLocator())
-    figure.supxlabel("measured RMS force error")
-    figure.supylabel("ms a step")
-    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=columns)
-    figure.savefig(path, dpi=110)
+def title(bench: Bench, case: Case) -> str:
+    atoms, _ = bench.workload(case.name).header()
+    return picture.label(case.name.split("-")[0], atoms, case.accuracy)
 
 
 def run(bench: Bench, cases: Sequence[Case], cycles: int) -> str:
     measured = {case: measure(bench, case, cycles) for case in cases}
-    plot(measured, bench.folder / "step.png")
+    bars = {
+        title(bench, case): ratio(case, results, ONE_LINE, False)
+        for case, results in measured.items()
+    }
+    picture.add_bars(bench.folder, picture.TUNED, bars)
     details = [
         [case.name, f"{case.accuracy:.0e}", r.method, r.setting]
         + [f"{r.error:.1e}", f"{1e3 * r.seconds:.1f}"]

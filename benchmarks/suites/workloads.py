@@ -123,6 +123,13 @@ WATER_SHAPES: dict[str, Callable[[], geometry.Water]] = {
     "droplets": lambda: geometry.droplets(3),
     "one-droplet": lambda: geometry.droplets(1),
 }
+# A small system like the large one, on which settings are compared at an eighth of the cost.
+STAND_INS = {
+    "water": "water-4500",
+    "film": "film-4500",
+    "droplets": "one-droplet",
+    "salt": "salt-4000",
+}
 
 
 def melt_salt(lammps: Path, small: Path, large: Path) -> None:

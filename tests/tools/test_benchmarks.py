@@ -1,13 +1,23 @@
 """The parts of the benchmarks that decide whether a comparison is fair."""
 
 import contextlib
+import json
 import math
 
 import numpy as np
 import pytest
-from suites import geometry, peers, search, solver_suites, step_suite
+from suites import (
+    earlier_suite,
+    geometry,
+    peers,
+    picture,
+    script_suite,
+    search,
+    solver_suites,
+    step_suite,
+)
 from suites.driver import Charges, Driver
-from suites.race import Bench, Entrant
+from suites.race import Bench, Entrant, in_turns
 from suites.session import BenchmarkError, Session
 from suites.step_suite import ONE_LINE, Case, Result
 from suites.workloads import Coulomb
@@ -91,3 +101,46 @@ def test_periodize_meets_the_accuracy_in_each_way_that_is_timed(tmp_path, build)
     ways = [(workload, step_suite.periodize(1e-5, way)) for way in step_suite.CASES[0].ways]
     with step_suite.started(bench, ways) as entrants:
         assert all(0 < bench.error(workload, entrant) <= 1e-5 for entrant in entrants)
+
+
+def test_whole_runs_alternate_and_one_slow_run_does_not_count():
+    calls, times = [], {"a": iter([1, 9, 1]), "b": iter([2, 2, 3])}
+
+    def timing(name):
+        return lambda: (calls.append(name), next(times[name]))[1]
+
+    assert in_turns([timing("a"), timing("b")], 3) == [1, 2]
+    assert "".join(calls) == "abbaab"
+
+
+def test_the_picture_keeps_earlier_bars_and_shows_losses(tmp_path):
+    picture.add_bars(tmp_path, picture.AS_SET, {"won": 0.9, "lost": 3.0, "no peer": math.nan})
+    picture.add_bars(tmp_path, picture.AS_SET, {"won": 0.5})
+    bars = json.loads((tmp_path / "bars.json").read_text())[picture.AS_SET]
+    (axes,) = picture.draw({picture.AS_SET: bars}).axes
+    won, lost = axes.patches
+    assert (won.get_width(), lost.get_width()) == (0.5, 3.0)
+    assert won.get_facecolor() != lost.get_facecolor()
+    assert axes.get_xlim()[1] > 3.0
+    assert (tmp_path / "step.png").exists()
+
+
+@pytest.mark.parametrize("name", script_suite.NAMES)
+def test_a_script_takes_the_style_that_it_is_given(build, name):
+    with pytest.raises(BenchmarkError, match="Unrecognized kspace style 'given'"):
+        script_suite.log_of(Bench(build / "lmp", build), name, "style", "given")
+
+
+def test_an_earlier_build_must_be_finished_or_be_a_commit(tmp_path, build):
+    assert earlier_suite.build_of(str(build), tmp_path) == build.resolve()
+    with pytest.raises(BenchmarkError, match="lacks lmp"):
+        earlier_suite.build_of(str(tmp_path), tmp_path)
+    with pytest.raises(BenchmarkError, match="neither a build folder nor a commit"):
+        earlier_suite.build_of("no such thing", tmp_path)
+
+
+def test_cpu_time_is_that_of_lammps_itself_and_can_be_limited(build):
+    with contextlib.closing(Session(build / "lmp")) as session:
+        session.send(["region box block 0 1 0 1 0 1", "create_box 1 box", "mass 1 1"])
+        assert 0 < session.cpu_seconds(["run 200000 post no"]) < math.inf
+        assert session.cpu_seconds(["run 2000000000"], limit=0.1) == math.inf
