@@ -156,6 +156,34 @@ def test_the_fix_keeps_the_pairs_of_its_gaussians(lammps, commands):
     assert_exact(lammps.state(), floating=False)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        style("ewald"),
+        "change_box all x scale 1.1 remap",
+        "group two id 1 2\ndelete_atoms group two",
+    ],
+    ids=["split", "box", "atoms"],
+)
+def test_a_second_run_follows_a_change(lammps, change):
+    setup = capacitor(ions()).load("p p f") + PLATES + PAIRS + "pair_modify table 0" + style()
+    lammps.run(f"{setup}{CONP}\nrun 1\n{change}{OBSERVE}run 1{save()}")
+    assert_exact(lammps.state(), floating=False)
+
+
+def test_the_image_of_weak_charges_is_as_accurate_as_that_of_strong_ones(lammps):
+    """Their forces on each other are so small that any sum would meet the accuracy."""
+    weakness = 1e-4
+    weak = replace(ions(), charges=weakness * ions().charges)
+    grounded = CONP.replace("high 2", "high 0") + OBSERVE + "run 1 post no"
+    for name, liquid, accuracy in (("weak", weak, 1e-5), ("exact", ions(), 1e-10)):
+        setup = capacitor(liquid).load("p p f") + PLATES + PAIRS + style(accuracy=accuracy)
+        lammps.run(setup + grounded + save(name))
+    found, exact = lammps.state("weak"), lammps.state("exact")
+    error = rms(found.charges / weakness - exact.charges)
+    assert error < 1e-5 * rms(exact.charges[exact.types >= 3])
+
+
 def test_tip4p_charges_act_from_their_sites(lammps):
     """The fix wants a sub-style with "coul" in its name, and keeps its Gaussians on the atoms."""
     liquid = water()
@@ -192,6 +220,11 @@ OWN_ETA = """
     set group low d_eta 1.2
     set group high d_eta 2.5
 """
+BONDED = """
+    bond_coeff 1 0 4
+    create_bonds single/bond 1 65 66
+    set atom 66 x 1.5 y 3.0
+"""
 THOMAS_FERMI = "\nfix_modify plates tf 3 1.0 18.0\nfix_modify plates tf 4 0.5 18.0"
 
 
@@ -205,8 +238,9 @@ THOMAS_FERMI = "\nfix_modify plates tf 3 1.0 18.0\nfix_modify plates tf 4 0.5 18
         ("p p f", CONP + " symm on" + THOMAS_FERMI, 1),
         ("p p f", OWN_ETA + CONP.replace(str(ETA), "NULL") + " symm on eta d_eta", 1),
         ("p p p", CONP + " symm on ffield yes", 2),
+        ("p p f", BONDED + CONP + " symm on", 1),
     ],
-    ids=["conq", "thermo", "qtotal", "etypes", "Thomas-Fermi", "eta", "ffield"],
+    ids=["conq", "thermo", "qtotal", "etypes", "Thomas-Fermi", "eta", "ffield", "bonded"],
 )
 def test_options_give_what_ewald_electrode_gives(lammps, boundary, fix, ranks):
     setup = capacitor(ions()).load(boundary) + PLATES + PAIRS.replace("5.5", "11")
@@ -217,7 +251,8 @@ def test_options_give_what_ewald_electrode_gives(lammps, boundary, fix, ranks):
         script = setup + kspace + slab + fix + OBSERVE + "run 2 post no" + save(name)
         lammps.run(script, ranks=ranks)
     ours, peer = lammps.state("ours"), lammps.state("peer")
-    assert_agree(ours, peer, ACCURACY + 3e-7, virial=False)
+    # The peer has no virial for a slab.
+    assert_agree(ours, peer, ACCURACY + 3e-7, virial=not slab)
     assert rms(ours.charges - peer.charges) < 1e-5 * rms(peer.charges[peer.types >= 3])
 
 
@@ -282,6 +317,12 @@ def test_keywords_of_the_mesh_may_stay(lammps, ranks):
     kspace = style("auto") + "kspace_modify slab 3 gewald 0.42 amat onestep"
     lammps.run(plates(12, 2, 12, 1.979, kspace), ranks=ranks)
     assert charge_of_plate(lammps) == pytest.approx(0.0676486354, rel=1e-6)
+
+
+def test_the_keyword_for_a_wire_may_stay(lammps):
+    setup = capacitor(ions()).load("f f p") + PLATES + PAIRS + style("auto")
+    lammps.run(setup + "kspace_modify wire 3.0 amat twostep" + CONP + OBSERVE + RUN_ZERO + save())
+    assert_exact(lammps.state(), floating=False)
 
 
 @pytest.mark.parametrize(("options", "ranks"), [("", 1), ("algo cg 1e-14", 2)])
