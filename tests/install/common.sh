@@ -18,10 +18,15 @@ expect() {
   fi
 }
 
-# check_lammps LMP...: runs a known answer and an example with this LAMMPS command.
+# check_lammps LMP...: runs known answers and an example with this LAMMPS command.
 check_lammps() {
-  cp -r "$root/examples/water" "$root/tests/install/in.madelung" "$scratch"
+  cp -r "$root/examples/water" "$root"/tests/install/in.* "$scratch"
   cd "$scratch" || exit
   expect '^The Madelung constant is right' "$@" -in in.madelung
+  if [[ $("$@" -help) == *electrode/conp* ]]; then
+    expect '^The capacitance is right' "$@" -in in.plates
+  else
+    say "this LAMMPS has no ELECTRODE package, so electrodes are not checked"
+  fi
   expect '^Loop time' "$@" -in water/in.water -var steps 10
 }
