@@ -44,10 +44,10 @@ def build_of(earlier: str, folder: Path) -> Path:
     archive = subprocess.check_output([*git, "archive", commit])
     subprocess.run(["tar", "-x", "-C", source], input=archive, check=True)
     command = ["bash", "-c", "source scripts/lib/setup.sh; build periodizeplugin solver_driver"]
-    environment = {**os.environ, "PERIODIZE_BUILD": str(source / "build")}
+    environment = {**os.environ, "PERIODIZE_BUILD": str(source / "build/default")}
     if subprocess.run(command, cwd=source, env=environment).returncode:
         raise BenchmarkError(f"commit {earlier} does not build")
-    return source / "build"
+    return source / "build/default"
 
 
 def solver_cases(quick: bool) -> list[tuple[str, Charges, float]]:

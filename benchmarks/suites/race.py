@@ -72,6 +72,11 @@ class Bench:
         with contextlib.closing(Session(self.lammps)) as session:
             return session.send(["info styles kspace"]).split()
 
+    @functools.cached_property
+    def release(self) -> str:
+        with contextlib.closing(Session(self.lammps)) as session:
+            return next(line for line in session.send([]).splitlines() if "LAMMPS (" in line)
+
     def workload(self, name: str) -> Workload:
         chosen = STAND_INS.get(name, name) if self.quick else name
         return workloads.prepare(chosen, self.folder, self.lammps)

@@ -157,7 +157,7 @@ def run(bench: Bench, cases: Sequence[Case], cycles: int) -> str:
     summary_header = ["system", "accuracy", "periodize's error", "one line changed"]
     summary_header += ["Coulomb out", "that, over peers with lean pairs"]
     return table(
-        "Whole steps on one core",
+        f"Whole steps on one core, in {bench.release}",
         ["system", "accuracy", "method", "setting", "measured error", "ms a step"],
         details,
     ) + table(
