@@ -41,6 +41,9 @@ namespace {
 constexpr double g_ewald_for_pairs = 1e8;
 constexpr double g_ewald_for_groups = 1e4;
 
+// The error of a force varies over the smoothing width, which is a small part of a bond's length.
+constexpr double accuracy_for_curvature = 1e-7;
+
 }  // namespace
 
 struct Periodize::Run {
@@ -110,18 +113,21 @@ void Periodize::init() {
   scale = 1.0;
   scalar_pressure_flag = 0;
   choose_accuracy();
+  // kspace_modify gewald writes to g_ewald, and sets the flag unless the value is 0.
+  if (gewaldflag != 0 || g_ewald == 0.0) scripts_g_ewald_ = g_ewald;
+  gewaldflag = 0;
 
   auto run = std::make_unique<Run>();
   run->needs = ScriptNeeds(lmp);
   sync_to_host(Mask::positions | Mask::charges | Mask::types);
-  pair_->before_pair_init(
-      {arguments_->split, accuracy / two_charge_force, adjust_cutoff_flag != 0, compute_flag != 0},
-      run->needs, *warnings_);
+  pair_->before_pair_init({arguments_->split, accuracy / two_charge_force, adjust_cutoff_flag != 0,
+                           compute_flag != 0, scripts_g_ewald_ != 0.0},
+                          run->needs, *warnings_);
   if (comm->me == 0) utils::logmesg(lmp, pair_->description());
   choose_g_ewald();
   note_ignored_keywords();
-  tip4pflag = charges_->configure() ? 1 : 0;
-  configure_sums();
+  tip4pflag = charges_->configure(g_ewald) ? 1 : 0;
+  configure_sums(run->needs);
   install_hooks();
   run_ = std::move(run);
 }
@@ -138,9 +144,6 @@ void Periodize::choose_accuracy() {
 }
 
 void Periodize::choose_g_ewald() {
-  // kspace_modify gewald writes to g_ewald, and sets the flag unless the value is 0.
-  if (gewaldflag != 0 || g_ewald == 0.0) scripts_g_ewald_ = g_ewald;
-  gewaldflag = 0;
   g_ewald = g_ewald_for_pairs / force->angstrom;
   if (pair_->mode() != Mode::split) return;
 
@@ -169,9 +172,14 @@ void Periodize::choose_g_ewald() {
   }
 }
 
-void Periodize::configure_sums() {
+void Periodize::configure_sums(const ScriptNeeds& needs) {
   periodize::Options options = arguments_->options;
   options.accuracy = accuracy / std::abs(qqrd2e);
+  if (needs.has(Need::curvature) && !options.order &&
+      options.precision != periodize::Precision::mixed) {
+    options.accuracy =
+        std::min(accuracy, accuracy_for_curvature * two_charge_force) / std::abs(qqrd2e);
+  }
   options.threads = comm->nthreads;
   whole_sum_->configure(options, two_charge_force);
   if (pair_->mode() == Mode::split) options.splitting = g_ewald;
@@ -197,6 +205,10 @@ void Periodize::note_ignored_keywords() {
   }
 }
 
+bool Periodize::sum_is_smooth() const {
+  return pair_->mode() == Mode::split && !pair_->choice().restores_excluded;
+}
+
 void Periodize::install_hooks() {
   call_after_pair_init(lmp, [this] {
     after_pair_init();
@@ -209,18 +221,17 @@ void Periodize::install_hooks() {
   actions.before_respa_level = [this](int level) {
     // A split sum is as smooth as PPPM's, and stays where the script put it. But on a level of its
     // own, LAMMPS would lose the forces on those hydrogens of TIP4P that are ghosts.
-    if (!run_ || (pair_->mode() == Mode::split && tip4pflag == 0)) return;
+    if (!run_ || (sum_is_smooth() && tip4pflag == 0)) return;
     const auto& parts = pair_->parts().all();
     run_->respa.begin_level(level, parts.empty() ? force->pair : parts.front().pair);
   };
   actions.after_forces = [this](int eflag, int vflag) {
     if (!run_ || !run_->respa.end_level() || compute_flag == 0) return;
     if (update->setupflag != 0) {
-      warnings_->once(FLERR,
-                      text("Kspace style periodize has moved to the rRESPA level of the ",
-                           "pair style, as it computes ",
-                           pair_->mode() == Mode::split ? "forces on the ghosts of TIP4P water"
-                                                        : "the short-ranged Coulomb forces too"));
+      warnings_->once(FLERR, text("Kspace style periodize has moved to the rRESPA level of the ",
+                                  "pair style, as it computes ",
+                                  sum_is_smooth() ? "forces on the ghosts of TIP4P water"
+                                                  : "the short-ranged Coulomb forces too"));
     }
     compute(eflag, vflag);
   };

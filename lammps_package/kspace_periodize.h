@@ -30,6 +30,7 @@ class Electrodes;
 class GroupSums;
 class PairLink;
 class PointCharges;
+class ScriptNeeds;
 class Warnings;
 }  // namespace Periodize_NS
 
@@ -76,8 +77,10 @@ class Periodize : public KSpace, public ElectrodeKSpace {
 
   void choose_accuracy();
   void choose_g_ewald();
-  void configure_sums();
+  void configure_sums(const Periodize_NS::ScriptNeeds& needs);
   void note_ignored_keywords();
+  /// Whether it has no short-ranged part.
+  [[nodiscard]] bool sum_is_smooth() const;
   void install_hooks();
   void after_pair_init();
 

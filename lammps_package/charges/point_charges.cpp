@@ -7,12 +7,14 @@
 
 namespace LAMMPS_NS::Periodize_NS {
 
-bool PointCharges::configure() {
+bool PointCharges::configure(double g_ewald) {
   const Mode mode = pair_.mode();
   has_sites_ = tip4p_.configure(pair_.parts().all());
   excludes_ = has_special_pairs(lmp) && (mode == Mode::solver || mode == Mode::kept_softened ||
                                          pair_.choice().scale_is_for_all);
-  need_host_ = has_sites_ || mode == Mode::kept_softened ||
+  restores_ = pair_.choice().restores_excluded;
+  restored_.configure(g_ewald, pair_.parts().longest_cutoff());
+  need_host_ = has_sites_ || restores_ || mode == Mode::kept_softened ||
                (excludes_ && SpecialPairs::may_be_long(lmp, pair_.parts().longest_cutoff()));
   special_.forget_deleted();
   neighbor_builds_.reset();
@@ -23,7 +25,7 @@ bool PointCharges::configure() {
 // alone would not do, as each frame of a rerun sets it back to zero.
 void PointCharges::follow_topology(bool positions_on_host,
                                    const std::function<void(unsigned)>& sync) {
-  if (!excludes_ && !has_sites_) return;
+  if (!excludes_ && !has_sites_ && !restores_) return;
   if (neighbor->ago != 0 && neighbor_builds_ == neighbor->ncalls) return;
   neighbor_builds_ = neighbor->ncalls;
 
@@ -34,7 +36,17 @@ void PointCharges::follow_topology(bool positions_on_host,
   sync(Mask::tags | Mask::special | Mask::charges | Mask::types |
        (images == Images::any ? 0 : Mask::positions));
   if (excludes_) special_.rebuild(images);
-  if (has_sites_) tip4p_.rebuild(excludes_ ? special_.exclusions() : periodize::Exclusions{});
+  if (restores_) {
+    sync(Mask::positions | Mask::groups | Mask::molecules);
+    restored_.rebuild();
+  }
+  if (!has_sites_) return;
+  std::vector<int> partners;
+  if (excludes_) partners = special_.partners();
+  if (restores_) {
+    partners.insert(partners.end(), restored_.partners().begin(), restored_.partners().end());
+  }
+  tip4p_.rebuild(partners);
 }
 
 periodize::Atoms PointCharges::atoms(bool with_exclusions) {
@@ -42,10 +54,8 @@ periodize::Atoms PointCharges::atoms(bool with_exclusions) {
   atoms.count = atom->nlocal;
   atoms.positions = has_sites_ ? tip4p_.positions() : atom->x[0];
   atoms.charges = atom->q;
-  if (excludes_ && with_exclusions) {
-    atoms.ghosts = atom->nghost;
-    atoms.exclusions = special_.exclusions();
-  }
+  if (excludes_ && with_exclusions) atoms.exclusions = special_.exclusions();
+  if (restores_ || atoms.exclusions.first != nullptr) atoms.ghosts = atom->nghost;
   return atoms;
 }
 
@@ -54,7 +64,8 @@ double* PointCharges::begin_forces() {
 }
 
 void PointCharges::correct(const periodize::Atoms& atoms, const periodize::Request& request,
-                           bool sum_totals, periodize::Totals& totals) const {
+                           bool split, bool sum_totals, periodize::Totals& totals) const {
+  if (split && restores_) restored_.add(atoms, request, sum_totals, totals);
   if (atoms.exclusions.first == nullptr) return;
   special_.scale_long_pairs(atoms, request, sum_totals, totals);
   if (pair_.mode() == Mode::kept_softened) {

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 
+#include "charges/restored_pairs.h"
 #include "charges/special_pairs.h"
 #include "charges/tip4p_sites.h"
 #include "periodize/solver.hpp"
@@ -17,10 +18,10 @@ class PairLink;
 class PointCharges : protected Pointers {
  public:
   PointCharges(LAMMPS* lammps, const PairLink& pair)
-      : Pointers(lammps), pair_(pair), special_(lammps), tip4p_(lammps) {}
+      : Pointers(lammps), pair_(pair), special_(lammps), restored_(lammps), tip4p_(lammps) {}
 
-  /// Once the pair style's mode is chosen. Returns whether there are TIP4P sites.
-  bool configure();
+  /// Once the pair style's mode and Ewald's g are chosen. Returns whether there are TIP4P sites.
+  bool configure(double g_ewald);
   /// Whether part of the work is done on the host whatever the solver runs on.
   [[nodiscard]] bool need_host() const { return need_host_; }
 
@@ -31,10 +32,10 @@ class PointCharges : protected Pointers {
   periodize::Atoms atoms(bool with_exclusions);
   /// Where the solver is to add its forces.
   double* begin_forces();
-  /// The terms of special pairs that the solver's exclusions do not cover. Collective if
-  /// `sum_totals`.
-  void correct(const periodize::Atoms& atoms, const periodize::Request& request, bool sum_totals,
-               periodize::Totals& totals) const;
+  /// The terms of special and excluded pairs that a sum of the solver's, `split` or not, lacks.
+  /// Collective if `sum_totals`.
+  void correct(const periodize::Atoms& atoms, const periodize::Request& request, bool split,
+               bool sum_totals, periodize::Totals& totals) const;
   void finish_forces() const;
   /// Turns `width` values for each charge into values for each atom.
   void finish_values(double* values, int width) const;
@@ -42,9 +43,11 @@ class PointCharges : protected Pointers {
  private:
   const PairLink& pair_;
   SpecialPairs special_;
+  RestoredPairs restored_;
   Tip4pSites tip4p_;
   bool has_sites_ = false;
   bool excludes_ = false;
+  bool restores_ = false;
   bool need_host_ = false;
   std::optional<bigint> neighbor_builds_;
 };

@@ -33,6 +33,7 @@ class SpecialPairs : protected Pointers {
   /// Between runs, the IDs of deleted atoms may go to others.
   void forget_deleted() { deleted_.clear(); }
   [[nodiscard]] periodize::Exclusions exclusions() const;
+  [[nodiscard]] const std::vector<int>& partners() const { return partner_; }
 
   /// The long pairs are not among the exclusions. Collective if `sum_totals`.
   void scale_long_pairs(const periodize::Atoms& atoms, const periodize::Request& request,

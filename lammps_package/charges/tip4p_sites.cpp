@@ -88,7 +88,7 @@ bool Tip4pSites::add_water(int oxygen) {
   return true;
 }
 
-void Tip4pSites::rebuild(const periodize::Exclusions& exclusions) {
+void Tip4pSites::rebuild(const std::vector<int>& partners) {
   waters_.clear();
   tagint broken = 0;
   const auto visit = [&](int i) {
@@ -96,9 +96,11 @@ void Tip4pSites::rebuild(const periodize::Exclusions& exclusions) {
   };
   for (int i = 0; i < atom->nlocal; ++i) visit(i);
   owned_waters_ = waters_.size();
-  const int entries = exclusions.first == nullptr ? 0 : exclusions.first[atom->nlocal];
-  for (int k = 0; k < entries; ++k) {
-    if (exclusions.partner[k] >= atom->nlocal) visit(exclusions.partner[k]);
+  std::vector<bool> visited(atom->nghost);
+  for (const int j : partners) {
+    if (j < atom->nlocal || visited[j - atom->nlocal]) continue;
+    visited[j - atom->nlocal] = true;
+    visit(j);
   }
 
   tagint any_broken = 0;

@@ -3,7 +3,6 @@
 
 #include <vector>
 
-#include "periodize/solver.hpp"
 #include "pointers.h"
 
 namespace LAMMPS_NS::Periodize_NS {
@@ -17,8 +16,8 @@ class Tip4pSites : protected Pointers {
 
   /// Reads the model from the pair styles, and returns whether there is one.
   bool configure(const std::vector<CoulombPart>& parts);
-  /// Finds the hydrogens of each oxygen that is owned or is an excluded partner. Collective.
-  void rebuild(const periodize::Exclusions& exclusions);
+  /// Finds the hydrogens of each oxygen that is owned or is among the `partners`. Collective.
+  void rebuild(const std::vector<int>& partners);
 
   /// The positions of all atoms and ghosts, with those oxygens moved to their sites.
   const double* positions();

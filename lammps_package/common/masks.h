@@ -9,6 +9,7 @@ inline constexpr unsigned tags = 0x8;
 inline constexpr unsigned types = 0x10;
 inline constexpr unsigned groups = 0x20;
 inline constexpr unsigned charges = 0x80;
+inline constexpr unsigned molecules = 0x100;
 inline constexpr unsigned special = 0x4000;
 }  // namespace LAMMPS_NS::Periodize_NS::Mask
 

@@ -12,7 +12,6 @@
 #include "force.h"
 #include "neighbor.h"
 #include "pair.h"
-#include "pair/pair_rules.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {
@@ -45,9 +44,8 @@ void for_type_pairs(int types, Visit visit) {
 }  // namespace
 
 // In most models of water this leaves one pair in nine, that of two oxygens.
-CutoffSquares NeighborCutoffs::squares_in_use() const {
+CutoffSquares NeighborCutoffs::squares_in_use(bool may_ask) const {
   Pair& pair = *force->pair;
-  const bool may_ask = is_pairwise(force->pair_style);
   CutoffSquares squares(atom->ntypes + 1, std::vector<double>(atom->ntypes + 1, 0.0));
   for_type_pairs(atom->ntypes, [&](int i, int j) {
     if (may_ask && is_idle(pair, force->pair_style, i, j)) return;

@@ -16,8 +16,9 @@ class NeighborCutoffs : protected Pointers {
  public:
   explicit NeighborCutoffs(LAMMPS* lammps) : Pointers(lammps) {}
 
-  /// Just after Pair::init: its cutoffs, but 0 for the types that do not interact.
-  [[nodiscard]] CutoffSquares squares_in_use() const;
+  /// Just after Pair::init: its cutoffs. If it is a plain sum over pairs, we `may_ask` it which
+  /// types do not interact, and those get 0.
+  [[nodiscard]] CutoffSquares squares_in_use(bool may_ask) const;
   /// Before Neighbor::init: shortens LAMMPS's cutoffs to those in use, and returns true. If they
   /// must stay `whole`, or LAMMPS cannot do with less, they reach to `coulomb_cutoff` instead.
   bool fit(const CutoffSquares& in_use, double coulomb_cutoff, bool whole);

@@ -8,6 +8,7 @@
 #include "error.h"
 #include "force.h"
 #include "group.h"
+#include "modify.h"
 #include "neighbor.h"
 #include "pair.h"
 #include "pair/coulomb_parts.h"
@@ -20,6 +21,7 @@ namespace {
 
 /// LAMMPS's tables of erfc are good to about 2e-6, so a split meets no tighter request than this.
 constexpr double tightest_for_tables = 1e-5;
+constexpr int default_table_bits = 12;
 
 /// Each reason is a clause for the log or for an error, and is empty if there is none.
 class Chooser : protected Pointers {
@@ -38,7 +40,9 @@ class Chooser : protected Pointers {
   [[nodiscard]] std::string reason_to_keep_cutoff() const;
   [[nodiscard]] std::string reason_only_split_is_right() const;
   [[nodiscard]] std::string reason_to_prefer_split() const;
-  [[nodiscard]] std::string reason_split_would_change_meaning() const;
+  [[nodiscard]] bool split_is_as_good_as_kept() const;
+  [[nodiscard]] bool can_restore_excluded() const;
+  [[nodiscard]] std::string warning_of_compute_no() const;
   [[nodiscard]] std::string obstacle_to_special_lists() const;
   [[nodiscard]] bool has_neighbor_exclusions() const;
   [[nodiscard]] bool runs_respa() const { return starts_with(update->integrate_style, "respa"); }
@@ -67,20 +71,23 @@ ModeChoice Chooser::choose(Warnings& warnings) const {
   }
 
   const std::string preferred = parts_.can_split() ? reason_to_prefer_split() : "";
-  const std::string meaning = reason_split_would_change_meaning();
-  if (may_split && meaning.empty()) {
-    if (!preferred.empty()) {
+  const std::string switched_off = warning_of_compute_no();
+  if (!switched_off.empty()) warnings.once(FLERR, switched_off);
+  const bool excludes = has_neighbor_exclusions();
+  if (excludes) {
+    warnings.once(FLERR,
+                  text("Pairs named in neigh_modify exclude keep their full Coulomb interaction ",
+                       "with kspace style periodize",
+                       parts_.can_split() ? ", unless it has split ewald" : ""));
+  }
+  if (may_split && switched_off.empty()) {
+    if (!preferred.empty() && (!excludes || can_restore_excluded())) {
       return {Mode::split, preferred,
-              needs_.has(Need::scale) && kept_because_.empty() && !runs_respa()};
+              needs_.has(Need::scale) && kept_because_.empty() && !runs_respa(), excludes};
     }
-    // The pair style is much faster with its tables, which a kept cutoff cannot use.
-    if (!kept_because_.empty() && !parts_.are_softened() &&
-        settings_.relative_accuracy >= tightest_for_tables) {
-      return {Mode::split, kept_because_};
-    }
+    if (!excludes && split_is_as_good_as_kept()) return {Mode::split, kept_because_};
   }
 
-  if (!meaning.empty()) warnings.once(FLERR, meaning);
   if (!preferred.empty()) {
     warnings.once(FLERR, text("Kspace style periodize takes all of Coulomb from the pair style, ",
                               "although ", preferred, ". With split ewald it is as with PPPM"));
@@ -156,8 +163,25 @@ std::string Chooser::reason_to_prefer_split() const {
   return gap.empty() ? "" : gap + ", which may become charged";
 }
 
-// These have one meaning without a split and another with it. Here the reason is a warning.
-std::string Chooser::reason_split_would_change_meaning() const {
+// The pair style is much faster with its tables, which a kept cutoff cannot use. But coarse tables,
+// or a g that was chosen for a mesh, would cost the accuracy that the script asks for.
+bool Chooser::split_is_as_good_as_kept() const {
+  const auto is_coarse = [](const CoulombPart& part) {
+    return part.script_table_bits > 0 && part.script_table_bits < default_table_bits;
+  };
+  return !kept_because_.empty() && !parts_.are_softened() && !settings_.has_g_ewald &&
+         settings_.relative_accuracy >= tightest_for_tables && parts_.find(is_coarse) == nullptr;
+}
+
+// The kspace partition of verlet/split has no ghosts, and electrodes have real-space terms of their
+// own.
+bool Chooser::can_restore_excluded() const {
+  return !starts_with(update->integrate_style, "verlet/split") &&
+         modify->get_fix_by_style("^electrode/").empty();
+}
+
+// These have one meaning without a split and another with it, so they keep the sum whole.
+std::string Chooser::warning_of_compute_no() const {
   if (!settings_.computes) {
     return "With kspace style periodize, kspace_modify compute no turns off all of Coulomb";
   }
@@ -166,9 +190,7 @@ std::string Chooser::reason_split_would_change_meaning() const {
       }) != nullptr) {
     return "With kspace style periodize, pair_modify compute no turns off none of Coulomb";
   }
-  if (!has_neighbor_exclusions()) return "";
-  return text("Pairs named in neigh_modify exclude keep their full Coulomb interaction with ",
-              "kspace style periodize", parts_.can_split() ? ", unless it has split ewald" : "");
+  return "";
 }
 
 std::string Chooser::obstacle_to_special_lists() const {

@@ -37,6 +37,7 @@ struct ModeSettings {
   double relative_accuracy = 0.0;
   bool may_shorten_cutoff = true;
   bool computes = true;
+  bool has_g_ewald = false;
 };
 
 struct ModeChoice {
@@ -46,6 +47,8 @@ struct ModeChoice {
   /// Whether `fix adapt kspace` must scale all of Coulomb although the sum is split. The script did
   /// not ask for the split, so the split must not change what the script means.
   bool scale_is_for_all = false;
+  /// Likewise, whether the pairs of `neigh_modify exclude` must get their real-space term back.
+  bool restores_excluded = false;
 };
 
 /// Collective, and before Pair::init. Refuses what no mode within the settings gets right.

@@ -55,7 +55,7 @@ bool PairLink::has_plain_list() const {
 void PairLink::after_pair_init(const ScriptNeeds& needs) {
   if (!lists_await_fit_) return;
   lists_await_fit_ = cutoffs_are_zero_ = tables_are_off_ = false;
-  CutoffSquares in_use = lists_.squares_in_use();
+  CutoffSquares in_use = lists_.squares_in_use(is_pairwise(force->pair_style));
   for (const CoulombPart& part : parts_.all()) {
     *part.cutoff = part.script_cutoff;
     part.pair->ncoultablebits = part.script_table_bits;

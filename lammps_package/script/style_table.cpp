@@ -46,7 +46,7 @@ const std::vector<Row> rows = {
     // The program that drives LAMMPS may be relaxing a structure, or finding its phonons.
     {Kind::fix, Need::digits, " MDI/ENGINE ipi "},
     {Kind::command, Need::digits, " rerun "},
-    {Kind::command, Need::digits | Need::lists, " dynamical_matrix third_order "},
+    {Kind::command, Need::digits | Need::curvature | Need::lists, " dynamical_matrix third_order "},
     {Kind::fix, Need::fixed_plan, " hmc "},
 
     // With a kspace style, these take the whole energy and never call Pair::single. They have the

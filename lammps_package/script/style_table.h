@@ -28,10 +28,12 @@ inline constexpr unsigned charges = 32;
 inline constexpr unsigned digits = 64;
 /// Double precision whenever the energy is asked for, as it takes differences of nearby energies.
 inline constexpr unsigned energy_digits = 128;
+/// A tight accuracy, as it takes derivatives of the forces, which magnify their error.
+inline constexpr unsigned curvature = 256;
 /// The same solver parameters throughout a run, as it compares energies of different steps.
-inline constexpr unsigned fixed_plan = 256;
+inline constexpr unsigned fixed_plan = 512;
 /// For scripts/check-style-table alone: its source looks as if it needed more than it does.
-inline constexpr unsigned checked = 512;
+inline constexpr unsigned checked = 1024;
 }  // namespace Need
 
 /// Empty for a style that the table does not know.
