@@ -46,26 +46,28 @@ void for_type_pairs(int types, Visit visit) {
 // In most models of water this leaves one pair in nine, that of two oxygens.
 CutoffSquares NeighborCutoffs::squares_in_use(bool may_ask) const {
   Pair& pair = *force->pair;
-  CutoffSquares squares(atom->ntypes + 1, std::vector<double>(atom->ntypes + 1, 0.0));
+  CutoffSquares all(atom->ntypes + 1, std::vector<double>(atom->ntypes + 1, 0.0));
+  CutoffSquares in_use = all;
+  bool any_in_use = false;
   for_type_pairs(atom->ntypes, [&](int i, int j) {
-    if (may_ask && is_idle(pair, force->pair_style, i, j)) return;
-    squares[i][j] = squares[j][i] = pair.cutsq[i][j];
+    all[i][j] = all[j][i] = pair.cutsq[i][j];
+    if (all[i][j] == 0.0 || (may_ask && is_idle(pair, force->pair_style, i, j))) return;
+    in_use[i][j] = in_use[j][i] = all[i][j];
+    any_in_use = true;
   });
-  return squares;
+  // LAMMPS can neither bin atoms nor balance them by their neighbors if no cutoff is left.
+  return any_in_use ? in_use : all;
 }
 
 bool NeighborCutoffs::fit(const CutoffSquares& in_use, double coulomb_cutoff, bool whole) {
   const bool one_cutoff = comm->mode == Comm::SINGLE && neighbor->style <= Neighbor::BIN;
-  if (whole || !one_cutoff || force->pair->cutforce <= 0.0) {
+  if (whole || !one_cutoff) {
     restore_list_cutoffs();
     return false;
   }
   const double script_reach = std::max(coulomb_cutoff, force->pair->cutforce);
-  // LAMMPS cannot bin atoms if no cutoff is left.
-  bool any_left = false;
-  for_type_pairs(atom->ntypes, [&](int i, int j) { any_left = any_left || in_use[i][j] > 0.0; });
   for_type_pairs(atom->ntypes, [&](int i, int j) {
-    if (any_left) force->pair->cutsq[i][j] = force->pair->cutsq[j][i] = in_use[i][j];
+    force->pair->cutsq[i][j] = force->pair->cutsq[j][i] = in_use[i][j];
   });
   // Without a list, ghosts can be found only by their IDs, as bonds and rigid bodies do.
   const bool ghosts_by_id = atom->map_style != Atom::MAP_NONE;

@@ -60,7 +60,9 @@ void PairLink::after_pair_init(const ScriptNeeds& needs) {
     *part.cutoff = part.script_cutoff;
     part.pair->ncoultablebits = part.script_table_bits;
   }
-  const bool whole_list = needs.has(Need::lists) || !may_adjust_lists;
+  // A style with nothing but a Coulomb term has no cutoff left to shorten its list to.
+  const bool whole_list =
+      needs.has(Need::lists) || !may_adjust_lists || force->pair->cutforce <= 0.0;
   const bool shortened =
       lists_.fit(in_use, parts_.longest_cutoff(), whole_list || needs.has(Need::cutoffs));
   if (whole_list || !has_plain_list()) return;

@@ -156,6 +156,12 @@ def test_lammps_fills_the_list_that_it_copies_from_that_of_a_fix(lammps):
     assert_agree(lammps.state(), lammps.state("alone"), 3e-6)
 
 
+def test_atoms_can_be_balanced_by_their_neighbors_with_coulomb_alone(lammps):
+    commands = "comm_style tiled\nfix even all balance 1 0.9 rcb weight neigh 1"
+    setup = ions().load() + pairs("coul/long 5.5", "* *") + PERIODIZE + commands
+    lammps.assert_exact(setup, "\nrun 2", ranks=2)
+
+
 def test_run_without_set_up_follows_a_command_that_changed_the_lists(lammps):
     script = water().load() + WATER_PAIRS + OBSERVE + "compute rdf all rdf 20" + PERIODIZE
     script += "fix move all nve\nrun 1\nwrite_data copy.data\nrun 1 pre no" + save()
