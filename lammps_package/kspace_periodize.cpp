@@ -157,9 +157,11 @@ void Periodize::choose_g_ewald() {
   g_ewald = scripts_g_ewald_;
   if (g_ewald == 0.0) {
     g_ewald = estimate.for_accuracy(accuracy, two_charge_force);
-    // A new g means a new plan, which must not come between the runs of a finite difference.
+    // A new g means a new plan, which must not come between the runs of a finite difference, and
+    // would slow a series of short runs under a barostat. The larger leeway is 5% of the error.
+    const bool dynamics = update->whichflag == 1 && update->nsteps > 0;
     const double last = sum_->options().splitting;
-    if (std::abs(g_ewald - last) < 1e-6 * last) g_ewald = last;
+    if (std::abs(g_ewald - last) < (dynamics ? 3e-3 : 1e-6) * last) g_ewald = last;
   }
 
   const int table_bits = pair_->parts().all().front().script_table_bits;

@@ -26,8 +26,8 @@ bool is_idle(Pair& pair, const std::string& style, int i, int j) {
            epsilon[i][j] == 0.0;
   }
   constexpr int probes = 24;
-  double square = 0.99 * pair.cutsq[i][j];
-  for (int probe = 0; probe < probes && square > 0.0; ++probe, square *= 0.6) {
+  for (int probe = 0; probe < probes; ++probe) {
+    const double square = 0.99 * pair.cutsq[i][j] * std::pow(0.6, probe);
     double force = 0.0;
     if (pair.single(0, 0, i, j, square, 1.0, 1.0, force) != 0.0 || force != 0.0) return false;
   }

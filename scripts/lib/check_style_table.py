@@ -1,7 +1,8 @@
 """Compares lammps_package/script/style_table.cpp with the sources of a LAMMPS release.
 
-It prints each fix, compute, command, bond and dump style that the table lacks, and each whose source
-shows a need that the table does not give it. Then a person reads that source and edits the table.
+It prints each fix, compute, command, bond and dump style that the table lacks, and each whose
+source shows a need that the table does not give it. Then a person reads that source and edits the
+table.
 """
 
 from __future__ import annotations
