@@ -20,6 +20,10 @@ MESH_SETTINGS = re.compile(r"kspace_modify\s+(mesh|order|gewald|diff)\s")
 FEP = re.compile(r"compute\s+(\S+)\s+\S+\s+fep(/ta)?\s")
 ADAPT_INTERVAL = re.compile(r"^(fix\s+\S+\s+\S+\s+adapt/fep\s+)\S+")
 RESPA_KSPACE = re.compile(r"^(run_style\s+respa.*\bpair\s+(\d+).*\bkspace\s+)\d+")
+# Fix tmd reaches its target by the end of the run, and 10 steps would tear the molecule apart.
+PACED = re.compile(r"fix\s+\S+\s+\S+\s+tmd\s")
+# With any kspace style, LAMMPS crashes if this fix is set up twice.
+RENEWED = re.compile(r"fix\s+(\S+)\s+\S+\s+pimd/nvt\s.*")
 
 # The steps of each run, by the name of the files that it leaves.
 STAGES = {"first": 0, "later": 10}
@@ -73,9 +77,13 @@ class Example:
         values = ["vol", "pe", "pxx", "pyy", "pzz", "pxy", "pxz", "pyz"]
         values += [f"c_{found[1]}[1]" for found in map(FEP.match, kept) if found]
         lines += [f"thermo_style custom step {' '.join(values)}", "thermo_modify norm no"]
+        pace = " start $(step) stop $(step+300)" if any(map(PACED.match, kept)) else ""
         for stage, steps in STAGES.items():
             lines += [
-                f"run {steps} post no",
+                f"unfix {found[1]}\n{found[0]}" for found in map(RENEWED.match, kept) if found
+            ]
+            lines += [
+                f"run {steps}{pace} post no",
                 f'print "{" ".join(f"$({each})" for each in values)}" file {stage}.totals',
                 f"write_dump all custom {stage}.forces id fx fy fz "
                 "modify sort id format float %.17g",
