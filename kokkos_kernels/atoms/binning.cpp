@@ -66,6 +66,19 @@ struct WriteCopies {
   }
 };
 
+/// A copy's place, wrapped as its leaf is.
+PERIODIZE_INLINE Point place_of(const Sharing& sharing, int corner, const Frame& frame) {
+  const Index leaf = sharing.leaf(corner, frame.leaves);
+  Point place = sharing.from_centre(corner);
+  for (int a = 0; a < 3; ++a) place[a] += leaf[a] + 0.5;
+  return place;
+}
+
+PERIODIZE_INLINE Point from_cell_centre(const Frame& frame, const Point& place) {
+  return frame.leaf * Point{place[0] - 0.5 * frame.leaves[0], place[1] - 0.5 * frame.leaves[1],
+                            place[2] - 0.5 * frame.leaves[2]};
+}
+
 template <class Real>
 struct Collect : Summing<CollectionSums::count> {
   static constexpr const char* label = "periodize::collect";
@@ -82,18 +95,18 @@ struct Collect : Summing<CollectionSums::count> {
     const double per_charge = 1.0 / copies.charge[copy];
     return {copies.energy[copy] * per_charge,
             {copies.force_x[copy] * per_charge, copies.force_y[copy] * per_charge,
-             copies.force_z[copy] * per_charge}};
+             copies.force_z[copy] * per_charge},
+            0.0};
   }
 
   /// Only the owner of a leaf does this for its copies. `place` is wrapped as the copy's leaf is.
   PERIODIZE_INLINE void add_background(int copy, const Point& place, double charge, SiteField& seen,
                                        double* sums) const {
     if (!background.present || copy >= copies.first[background.owned_leaves]) return;
-    const Point x =
-        frame.leaf * Point{place[0] - 0.5 * frame.leaves[0], place[1] - 0.5 * frame.leaves[1],
-                           place[2] - 0.5 * frame.leaves[2]};
+    const Point x = from_cell_centre(frame, place);
     seen.potential += background.strength * dot(x, x);
     for (int a = 0; a < 3; ++a) seen.field[a] -= 2 * background.strength * x[a];
+    for (int a = 0; a < 3; ++a) sums[CollectionSums::dipole + a] += charge * x[a];
     add_outer(sums + CollectionSums::moments, Point{charge * x[0], charge * x[1], charge * x[2]},
               x);
   }
@@ -104,13 +117,12 @@ struct Collect : Summing<CollectionSums::count> {
     for (int copy = last; copy != no_copy; copy = copies.chain[copy] >> 3) {
       const int corner = copies.chain[copy] & 7;
       const Sharing::Weight weight = sharing.weight(corner, frame.smooth);
-      const Index leaf = sharing.leaf(corner, frame.leaves);
-      Point place = sharing.from_centre(corner);
-      for (int a = 0; a < 3; ++a) place[a] += leaf[a] + 0.5;
       SiteField seen = seen_by(copy);
-      add_background(copy, place, site.charge * weight.value, seen, sums);
+      add_background(copy, place_of(sharing, corner, frame), site.charge * weight.value, seen,
+                     sums);
       const Point slope = frame.leaf_inverse.transposed_times(weight.slope);
       sum.potential += weight.value * seen.potential;
+      sum.mismatch += seen.potential * (slope[0] + slope[1] + slope[2]);
       for (int a = 0; a < 3; ++a) {
         sum.field[a] += weight.value * seen.field[a] - seen.potential * slope[a];
       }
@@ -139,6 +151,51 @@ struct Collect : Summing<CollectionSums::count> {
   }
 };
 
+template <class Real>
+struct CollectVirials {
+  static constexpr const char* label = "periodize::collect_virials";
+  SiteArrays in;
+  Frame frame;
+  Background background;
+  Copies<Real> copies;
+  Span<const int> last_copy;
+  int started;
+  Span<SiteField> diagonal, shear;
+
+  /// Minus the strain derivative of the background's potential, but for the dipole's term.
+  PERIODIZE_INLINE void add_background(const Point& x, double* virial) const {
+    const double strength = background.strength;
+    add_outer(virial, x,
+              Point{background.dipole[0] - 2 * strength * x[0],
+                    background.dipole[1] - 2 * strength * x[1],
+                    background.dipole[2] - 2 * strength * x[2]});
+    for (int c = 0; c < 6; ++c)
+      virial[c] += background.virial[c] + (c < 3 ? strength * dot(x, x) : 0.0);
+  }
+
+  PERIODIZE_INLINE void operator()(int index) const {
+    double sum[6] = {};
+    for (int copy = last_copy[index]; copy != no_copy; copy = copies.chain[copy] >> 3) {
+      const Sharing sharing(in.sites[index].place, frame.smooth);
+      const int corner = copies.chain[copy] & 7;
+      const double per_charge = 1.0 / copies.charge[copy];
+      double seen[6];
+      for (int c = 0; c < 6; ++c) seen[c] = copies.virial(c)[copy] * per_charge;
+      if (background.present && copy < copies.first[background.owned_leaves]) {
+        add_background(from_cell_centre(frame, place_of(sharing, corner, frame)), seen);
+      }
+      const double weight = sharing.weight(corner, frame.smooth).value;
+      for (int c = 0; c < 6; ++c) sum[c] += weight * seen[c];
+    }
+    for (int a = 0; a < 3 && index < started; ++a) {
+      sum[a] += diagonal[index].field[a];
+      sum[a + 3] += shear[index].field[a];
+    }
+    diagonal[index] = {0.0, {sum[0], sum[1], sum[2]}, 0.0};
+    shear[index] = {0.0, {sum[3], sum[4], sum[5]}, 0.0};
+  }
+};
+
 }  // namespace
 
 template <class Real>
@@ -153,7 +210,7 @@ Bins<Real>::Bins(Device& device)
 
 template <class Real>
 void Bins<Real>::sort(const SiteArrays& sites, const Frame& frame, const CellTable& leaves,
-                      int kept_leaves, std::int64_t own_copies) {
+                      int kept_leaves, std::int64_t own_copies, bool with_virials) {
   const int count = static_cast<int>(sites.sites.size);
   const BucketSort sort(device_, count, first_.resize(kept_leaves + 1), cursors_);
   const CountCopies finder{sites, frame, leaves, kept_leaves};
@@ -166,11 +223,12 @@ void Bins<Real>::sort(const SiteArrays& sites, const Frame& frame, const CellTab
   const std::int64_t n = total + copy_padding;
   const Span<Real> sources = sources_.resize(4 * n);
   const Span<int> indices = indices_.resize(2 * n);
-  const Span<double> results = results_.zeros(4 * n);
-  copies_ = {first_.span(),          sources.part(0, n),     sources.part(n, n),
-             sources.part(2 * n, n), sources.part(3 * n, n), indices.part(0, n),
-             indices.part(n, n),     results.part(0, n),     results.part(n, n),
-             results.part(2 * n, n), results.part(3 * n, n), {}};
+  const Span<double> results = results_.zeros((with_virials ? 10 : 4) * n);
+  copies_ = {
+      first_.span(),          sources.part(0, n),     sources.part(n, n),
+      sources.part(2 * n, n), sources.part(3 * n, n), indices.part(0, n),
+      indices.part(n, n),     results.part(0, n),     results.part(n, n),
+      results.part(2 * n, n), results.part(3 * n, n), results.part(4 * n, results.size - 4 * n)};
   sort.place(WriteCopies<Real>{finder, copies_, last_copy_.resize(count)}, total);
 }
 
@@ -180,6 +238,15 @@ void Bins<Real>::collect(const SiteArrays& sites, const Frame& frame, const Back
   sum_each(static_cast<int>(sites.sites.size),
            Collect<Real>{{}, sites, frame, background, copies_, last_copy_.span(), started, fields},
            sums);
+}
+
+template <class Real>
+void Bins<Real>::collect_virials(const SiteArrays& sites, const Frame& frame,
+                                 const Background& background, int started,
+                                 const SiteVirials& virials) const {
+  for_each(static_cast<int>(sites.sites.size),
+           CollectVirials<Real>{sites, frame, background, copies_, last_copy_.span(), started,
+                                virials.diagonal, virials.shear});
 }
 
 template class Bins<float>;

@@ -18,11 +18,15 @@ struct Background {
   bool present = false;
   double strength = 0.0;
   int owned_leaves = 0;
+  /// For per-atom virials: twice the strength for a unit charge times the cell's dipole, and the
+  /// part that is the same for all atoms.
+  Point dipole{};
+  double virial[6] = {};
 };
 
 struct CollectionSums {
-  /// `moments` are the sums of q x x^T, if there is a background.
-  enum { energy, moments, count = moments + 6 };
+  /// The sums of q x and of q x x^T are taken only if there is a background.
+  enum { energy, dipole, moments = dipole + 3, count = moments + 6 };
 };
 
 template <class Real>
@@ -33,7 +37,7 @@ class Bins {
   /// Copies in slots from `kept_leaves` on are dropped. If no sites were received, there are at
   /// most `own_copies`, which saves the host a wait.
   void sort(const SiteArrays& sites, const Frame& frame, const CellTable& leaves, int kept_leaves,
-            std::int64_t own_copies);
+            std::int64_t own_copies, bool with_virials);
 
   const Copies<Real>& copies() const { return copies_; }
 
@@ -41,6 +45,9 @@ class Bins {
   /// The first `started` fields are added to, and the others set.
   void collect(const SiteArrays& sites, const Frame& frame, const Background& background,
                int started, Span<SiteField> fields, Span<double> sums) const;
+  /// The same for the copies' virials.
+  void collect_virials(const SiteArrays& sites, const Frame& frame, const Background& background,
+                       int started, const SiteVirials& virials) const;
 
  private:
   Device& device_;

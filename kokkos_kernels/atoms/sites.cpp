@@ -76,6 +76,7 @@ struct Exclude : Summing<ExclusionSums::count> {
   bool with_virial;
   Span<Site> sites;
   Span<SiteField> fields;
+  SiteVirials virials;
 
   PERIODIZE_INLINE Point nearest_image(const Point& x, const Point& y) const {
     const Point apart{x[0] - y[0], x[1] - y[1], x[2] - y[2]};
@@ -99,7 +100,8 @@ struct Exclude : Summing<ExclusionSums::count> {
     double charge;
   };
 
-  PERIODIZE_INLINE void add(const Term& term, double charge, SiteField& sum, double* sums) const {
+  PERIODIZE_INLINE void add(const Term& term, double charge, SiteField& sum, double* virial,
+                            double* sums) const {
     if (term.charge == 0) return;
     const double r2 = dot(term.r, term.r);
     if (r2 < Frame::coincident * Frame::coincident) {
@@ -111,10 +113,7 @@ struct Exclude : Summing<ExclusionSums::count> {
     const Point field{strength * term.r[0], strength * term.r[1], strength * term.r[2]};
     sum.potential += strength * r2;
     for (int a = 0; a < 3; ++a) sum.field[a] += field[a];
-    if (!with_virial) return;
-    const double half = 0.5 * charge;
-    add_outer(sums + ExclusionSums::virial,
-              Point{half * field[0], half * field[1], half * field[2]}, term.r);
+    if (with_virial) add_outer(virial, field, term.r);
   }
 
   PERIODIZE_INLINE void operator()(int atom, double* sums) const {
@@ -122,6 +121,7 @@ struct Exclude : Summing<ExclusionSums::count> {
     const int first = atoms.first_exclusion[atom];
     const int last = atoms.first_exclusion[atom + 1];
     SiteField sum{};
+    double virial[6] = {};
     // P2P leaves out the tightest partner, so that it need not be subtracted.
     double tightest = 0.25 * frame.close * frame.close;
     Term kept{};
@@ -140,19 +140,64 @@ struct Exclude : Summing<ExclusionSums::count> {
       const Point r = nearest_image(atoms.position(atom), atoms.position(partner));
       const double weight = atoms.weights[entry];
       if (dot(r, r) < tightest) {
-        add(subtracted, charge, sum, sums);
+        add(subtracted, charge, sum, virial, sums);
         tightest = dot(r, r);
         kept = {r, weight * other};
         subtracted = {r, (weight - 1) * other};
         sites[atom].skip = atoms.id(partner);
       } else {
-        add({r, (weight - 1) * other}, charge, sum, sums);
+        add({r, (weight - 1) * other}, charge, sum, virial, sums);
       }
     }
-    add(kept, charge, sum, sums);
+    add(kept, charge, sum, virial, sums);
     fields[atom] = sum;
+    for (int c = 0; with_virial && c < 6; ++c)
+      sums[ExclusionSums::virial + c] += 0.5 * charge * virial[c];
+    if (virials.diagonal.size > 0) {
+      virials.diagonal[atom].field = {virial[0], virial[1], virial[2]};
+      virials.shear[atom].field = {virial[3], virial[4], virial[5]};
+    }
     sums[ExclusionSums::energy] += 0.5 * charge * sum.potential;
     sums[ExclusionSums::not_finite] += is_finite(sum.potential) ? 0 : 1;
+  }
+};
+
+struct SumForces : Summing<ForceSums::count> {
+  static constexpr const char* label = "periodize::sum_forces";
+  Span<const double> charges;
+  double per_charge;
+  Span<const SiteField> fields;
+
+  PERIODIZE_INLINE void operator()(int atom, double* sums) const {
+    const double charge = charges[atom] * per_charge;
+    if (charge == 0) return;
+    for (int a = 0; a < 3; ++a) sums[ForceSums::force + a] += charge * fields[atom].field[a];
+    const double sample = charge * fields[atom].mismatch;
+    sums[ForceSums::mismatch] += sample * sample;
+  }
+};
+
+struct DeliverVirials {
+  static constexpr const char* label = "periodize::deliver_virials";
+  Span<const double> charges;
+  SiteVirials virials;
+  Triple<Point> to_caller;
+  double scale;
+  Span<double> out;
+
+  PERIODIZE_INLINE void operator()(int atom) const {
+    double turned[6] = {};
+    if (charges[atom] != 0) {
+      const Point& d = virials.diagonal[atom].field;
+      const Point& s = virials.shear[atom].field;
+      const Triple<Point> tensor{Point{d[0], s[0], s[1]}, Point{s[0], d[1], s[2]},
+                                 Point{s[1], s[2], d[2]}};
+      for (int k = 0; k < 3; ++k) {
+        add_outer(turned, Point{to_caller[0][k], to_caller[1][k], to_caller[2][k]},
+                  to_caller * tensor[k]);
+      }
+    }
+    for (int c = 0; c < 6; ++c) out[6 * std::int64_t{atom} + c] = scale * charges[atom] * turned[c];
   }
 };
 
@@ -174,7 +219,8 @@ struct Deliver {
       const std::int64_t at = 3 * std::int64_t{atom} + a;
       if (out.fields.size > 0) out.fields[at] = field[a];
       if (out.forces.size > 0) {
-        out.forces[at] = (out.add_forces ? out.forces[at] : 0.0) + charge * field[a];
+        const double force = charge != 0 ? charge * field[a] - out.mean_force[a] : 0.0;
+        out.forces[at] = (out.add_forces ? out.forces[at] : 0.0) + force;
       }
     }
   }
@@ -188,7 +234,7 @@ void place_sites(const AtomArrays& atoms, const Frame& frame, const LeafTable& l
 }
 
 void exclude_pairs(const AtomArrays& atoms, const Frame& frame, bool with_virial, Span<Site> sites,
-                   Span<SiteField> fields, Span<double> sums) {
+                   Span<SiteField> fields, const SiteVirials& virials, Span<double> sums) {
   // No period is shorter than the least diagonal entry of the cell's triangular matrix.
   const Point heights{frame.leaf.xx, frame.leaf.yy, frame.leaf.zz};
   double half_period = 1e100;
@@ -201,10 +247,27 @@ void exclude_pairs(const AtomArrays& atoms, const Frame& frame, bool with_virial
         frame.leaf * Point{frame.to_grid[0][b], frame.to_grid[1][b], frame.to_grid[2][b]};
     for (int a = 0; a < 3; ++a) to_frame[a][b] = column[a];
   }
-  sum_each(
-      atoms.count,
-      Exclude{{}, atoms, frame, to_frame, half_period * half_period, with_virial, sites, fields},
-      sums);
+  sum_each(atoms.count,
+           Exclude{{},
+                   atoms,
+                   frame,
+                   to_frame,
+                   half_period * half_period,
+                   with_virial,
+                   sites,
+                   fields,
+                   virials},
+           sums);
+}
+
+void sum_forces(const AtomArrays& atoms, double per_charge, Span<const SiteField> fields,
+                Span<double> sums) {
+  sum_each(atoms.count, SumForces{{}, atoms.charges, per_charge, fields}, sums);
+}
+
+void deliver_virials(const AtomArrays& atoms, const SiteVirials& virials,
+                     const Triple<Point>& to_caller, double scale, Span<double> out) {
+  for_each(atoms.count, DeliverVirials{atoms.charges, virials, to_caller, scale, out});
 }
 
 void deliver(const AtomArrays& atoms, Span<const SiteField> fields, const Delivery& delivery) {

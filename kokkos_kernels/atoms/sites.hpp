@@ -62,15 +62,31 @@ struct ExclusionSums {
   enum { energy, virial, bad_partners = virial + 6, not_finite, coincident, count };
 };
 
-/// Sets Site::skip, and starts each site's field with the correction for its exclusions.
+/// Minus the strain derivative of each site's potential. The entries xx, yy, zz and xy, xz, yz are
+/// held as two fields, so that they travel between ranks as fields do. Empty if not wanted.
+struct SiteVirials {
+  Span<SiteField> diagonal, shear;
+};
+
+/// Sets Site::skip, and starts each site's field and virial with the correction for its exclusions.
 void exclude_pairs(const AtomArrays& atoms, const Frame& frame, bool with_virial, Span<Site> sites,
-                   Span<SiteField> fields, Span<double> sums);
+                   Span<SiteField> fields, const SiteVirials& virials, Span<double> sums);
+
+struct ForceSums {
+  /// `mismatch` is the sum of the squares of charge times SiteField::mismatch.
+  enum { force, mismatch = force + 3, count };
+};
+
+/// Over this rank's own sites, once their fields are complete.
+void sum_forces(const AtomArrays& atoms, double per_charge, Span<const SiteField> fields,
+                Span<double> sums);
 
 /// Empty arrays are skipped.
 struct Delivery {
   Triple<Point> to_field;  ///< turns and scales a field for the caller
   double to_potential;
   double potential_offset;  ///< in the solver's units
+  Point mean_force;         ///< taken off the force on each charge
   bool add_forces;
   Span<double> forces;
   Span<double> potentials;
@@ -78,5 +94,10 @@ struct Delivery {
 };
 
 void deliver(const AtomArrays& atoms, Span<const SiteField> fields, const Delivery& delivery);
+
+/// Writes six entries for each atom: its charge times `scale` times its site's virial, turned by
+/// the rows of `to_caller`.
+void deliver_virials(const AtomArrays& atoms, const SiteVirials& virials,
+                     const Triple<Point>& to_caller, double scale, Span<double> out);
 
 }  // namespace periodize::kernels

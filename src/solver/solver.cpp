@@ -4,8 +4,9 @@
 #include <algorithm>
 
 #include "src/solver/planning/calibration.hpp"
+#include "src/solver/planning/watch.hpp"
 #include "src/solver/settings.hpp"
-#include "src/solver/step/atom_virials.hpp"
+#include "src/solver/step/drift.hpp"
 #include "src/solver/step/staging.hpp"
 
 namespace periodize {
@@ -15,34 +16,9 @@ namespace {
 constexpr double largest_scaling = 1.3;
 constexpr double largest_reshaping = 0.12;
 constexpr double largest_growth = 2;
-/// A change of shape by this much calls for a check.
-constexpr double checked_reshaping = 0.04;
 /// Reviews measure the error after this many, and then four times as many, up to the second.
 constexpr std::int64_t first_review_interval = 250;
 constexpr std::int64_t longest_review_interval = 4000;
-
-/// The force error of disordered charges is in proportion to this.
-double exposure(const Placement& placement) {
-  return placement.squared_charge / std::sqrt(placement.charged);
-}
-
-/// Under an Ewald split, the pairs that get 1/r come closer as the cell shrinks. Their error falls
-/// like a Gaussian, and makes up about half of all.
-double split_growth(const Plan& plan, const Lattice& before, const Lattice& now) {
-  if (plan.split.g == 0) return 1.0;
-  const auto exponent = [&](const Lattice& lattice) {
-    return std::pow(plan.split.g * plan.near_range(lattice), 2);
-  };
-  if (exponent(now) > 36) return 1.0;
-  return std::sqrt(0.5 + 0.5 * std::exp(2 * std::max(0.0, exponent(before) - exponent(now))));
-}
-
-/// Whether a layer, a cluster or a crystal has moved towards the faces of its leaves, by more than
-/// chance would move a liquid.
-bool nearer_to_faces(const Placement& placement, const Eigen::Array3d& checked) {
-  const double rise = (placement.off_centre - checked).maxCoeff();
-  return rise > std::max(0.012, 0.4 / std::sqrt(placement.charged));
-}
 
 }  // namespace
 
@@ -57,7 +33,10 @@ class Solver::Implementation {
                  {},
                  0,
                  options_.accuracy},
-        staging_(context_) {
+        staging_(context_),
+        drift_(context_),
+        atom_virials_(context_.device, "periodize::atom_virials"),
+        watch_(options_.accuracy) {
     if (!(options_.splitting >= 0) || !std::isfinite(options_.splitting)) {
       throw Error("The splitting parameter is negative or not finite: give Ewald's g, or 0");
     }
@@ -87,20 +66,13 @@ class Solver::Implementation {
     if (!charged) {
       kernels::deliver(
           input.atoms, {},
-          {{}, 0, 0, output.add_forces, output.forces, output.potentials, output.fields});
-    } else if (request.full_precision) {
-      totals = in_double(input).sum(output, request.virial);
+          {{}, 0, 0, {}, output.add_forces, output.forces, output.potentials, output.fields});
+      if (request.atom_virials != nullptr)
+        std::fill_n(request.atom_virials, 6 * std::int64_t{atoms.count}, 0.0);
     } else {
-      totals = engine_->sum(output, request.virial);
+      totals = sum(input, request, output);
     }
     staging_.finish(output, request);
-    if (charged && placement_.wants_atom_virials) {
-      std::vector<double> storage;
-      write_atom_virials(context_, in_double(input), lattice_, staging_.on_host(input, storage),
-                         request.scale, request.atom_virials);
-    } else if (request.atom_virials != nullptr) {
-      std::fill_n(request.atom_virials, 6 * std::int64_t{atoms.count}, 0.0);
-    }
     traffic_ = context_.ranks.traffic;
     return totals;
   }
@@ -137,14 +109,6 @@ class Solver::Implementation {
   }
 
  private:
-  /// The state at the last check, and how far it may change before the next.
-  struct Checked {
-    Lattice lattice;
-    double exposure;
-    double room;
-    Eigen::Array3d off_centre;  ///< the highest at any check of this plan
-  };
-
   /// Leaves the atoms placed in an engine that meets the accuracy. False if none has a charge.
   bool prepare(const Input& input) {
     if (!engine_) return replan(input, "");
@@ -155,6 +119,7 @@ class Solver::Implementation {
       return replan(input, "the cell changed");
     }
 
+    lattice_.drift = drift_.follow(lattice_, input);
     const int levels = engine_->levels();
     placement_ = engine_->place(lattice_, input);
     const bool grown = engine_->levels() > levels;
@@ -166,18 +131,30 @@ class Solver::Implementation {
     if (grown && lattice_.periods > 0)
       log(Severity::note, "The tree grew by a level, as the atoms spread");
 
-    // No check could vouch for such a plan: the error of a crystal or of a few atoms may be small
-    // by chance, and single precision may overflow.
-    if (exposure(placement_) > largest_growth * planned_exposure_ * std::pow(since_plan.scale, 2))
+    if (watch_.outgrows_plan(placement_, since_plan))
       return replan(input, "the charges or their density grew");
+    return !options_.check || !watch_.is_due(engine_->plan(), lattice_, placement_) ||
+           check(input, false);
+  }
 
-    const Deformation since_check = deformation(checked_.lattice, lattice_);
-    const double growth = exposure(placement_) / checked_.exposure /
-                          std::pow(since_check.scale, 2) *
-                          split_growth(engine_->plan(), checked_.lattice, lattice_);
-    const bool due = growth > checked_.room || since_check.shape > checked_reshaping ||
-                     nearer_to_faces(placement_, checked_.off_centre);
-    return !due || !options_.check || check(input, false);
+  /// Nothing is written before the sum has shown that its error gives no cause for a check.
+  Totals sum(const Input& input, const Request& request, const Output& output) {
+    Engine* engine = request.full_precision ? &in_double(input) : engine_.get();
+    Sum result = engine->sum(request.virial);
+    if (options_.check && watch_.is_due(result)) {
+      check(input, false);
+      engine = request.full_precision ? &in_double(input) : engine_.get();
+      result = engine->sum(request.virial);
+    }
+    engine->deliver(output);
+    if (placement_.wants_atom_virials) {
+      const std::int64_t size = input.wants_atom_virials ? 6 * std::int64_t{input.atoms.count} : 0;
+      engine->deliver_atom_virials(request.scale, atom_virials_.resize(size));
+      std::copy_n(atom_virials_.download(), size, request.atom_virials);
+    }
+    result.totals.energy *= request.scale;
+    for (double& entry : result.totals.virial) entry *= request.scale;
+    return result.totals;
   }
 
   Census census(const Input& input, const Lattice& lattice) {
@@ -197,10 +174,14 @@ class Solver::Implementation {
     Calibration calibration(context_, options_, lattice, atoms, input);
     if (thrifty && calibration.is_wasteful(engine_->plan()))
       return replan(input, "the density changed");
-    const double error = calibration.measure(*engine_, lattice_);
-    const bool out_of_reach = options_.order || measured_error_ > options_.accuracy;
-    if (error > options_.accuracy && !out_of_reach) return replan(input, "the force error grew");
-    note_check(input, error);
+    const Measurement measured = calibration.measure(*engine_, lattice_);
+    const bool out_of_reach =
+        options_.order || (best_possible_ && (measured.error <= options_.accuracy ||
+                                              measured_error_ > options_.accuracy));
+    if (measured.error > Watch::share_to_replace * options_.accuracy && !out_of_reach)
+      return replan(input, "the force error grew");
+    note_check(input, measured);
+    watch_.note_check(lattice_, placement_, measured);
     return true;
   }
 
@@ -220,25 +201,25 @@ class Solver::Implementation {
     reviews_ = 0;
     review_interval_ = first_review_interval;
     measured_error_.reset();
-    checked_.off_centre.setZero();
+    drift_.restart();
+    drift_.follow(lattice_, input);
     log(Severity::note, (reason.empty() ? "" : "new parameters, as " + reason + ": ") +
                             description(engine_->plan(), context_.device.variant()));
-    note_check(input, result.error);
-    planned_exposure_ = checked_.exposure;
+    note_check(input, result.measured);
+    watch_.note_plan(lattice_, placement_, result.measured);
+    best_possible_ = measured_error_ > Watch::share_to_replace * options_.accuracy;
     return true;
   }
 
-  void note_check(const Input& input, std::optional<double> error) {
+  void note_check(const Input& input, const std::optional<Measurement>& measured) {
+    const std::optional<double> error = measured ? std::optional(measured->error) : std::nullopt;
     const bool was_met = !(measured_error_ > options_.accuracy);
     if (was_met && error > options_.accuracy) {
       log(Severity::warning, shortfall(options_, engine_->plan(), *error));
     }
     measured_error_ = error;
     checks_ += error ? 1 : 0;
-    const double room = error ? std::clamp(0.9 * options_.accuracy / *error, 1.03, 1.5) : 1.5;
     placement_ = engine_->place(lattice_, input);
-    checked_ = {lattice_, exposure(placement_), room,
-                checked_.off_centre.max(placement_.off_centre)};
   }
 
   /// An engine in double precision for the same energy surface, with the atoms placed.
@@ -263,13 +244,15 @@ class Solver::Implementation {
   bool other_lattice_ = false;  ///< than the one that the engine's plan can follow
   Context context_;
   Staging staging_;
+  Drift drift_;
+  kernels::Mirrored<double> atom_virials_;
   std::unique_ptr<Engine> engine_, twin_;
 
   Placement placement_;  ///< the last in `engine_`
   double planned_charges_ = 0;
-  double planned_exposure_ = 0;
-  Checked checked_{};
+  Watch watch_;
   std::optional<double> measured_error_;
+  bool best_possible_ = false;  ///< the plan had no margin even when it was new
   std::int64_t reviews_ = 0;
   std::int64_t review_interval_ = first_review_interval;
   std::int64_t evaluations_ = 0;

@@ -168,6 +168,12 @@ double rms(const std::vector<double>& vectors) {
   return rms_difference(vectors, std::vector<double>(vectors.size()));
 }
 
+Vector net_force(const std::vector<double>& forces) {
+  Vector sum{};
+  for (std::size_t i = 0; i < forces.size(); ++i) sum[i % 3] += forces[i];
+  return sum;
+}
+
 std::vector<double> scaled(std::vector<double> values, double factor) {
   for (double& value : values) {
     value *= factor;

@@ -78,6 +78,7 @@ struct Log {
 double largest_difference(const std::vector<double>& a, const std::vector<double>& b);
 double largest_difference(const std::array<double, 6>& a, const std::array<double, 6>& b);
 double rms(const std::vector<double>& vectors);
+Vector net_force(const std::vector<double>& forces);
 std::vector<double> scaled(std::vector<double> values, double factor);
 /// The reference sum of `replicated(system, copies)`, at the cost of one copy.
 Field ewald_of_copies(const System& system, const std::array<int, 3>& copies);

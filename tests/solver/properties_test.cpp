@@ -93,6 +93,21 @@ TEST_P(Property, Supercell) {
   EXPECT_TRUE(meets(accuracy, large, solved(large), ewald_of_copies(system, copies)));
 }
 
+// Elastic constants are differences between separate runs, whose errors must cancel.
+TEST_P(Property, ATinyStrainLeavesTheErrorAlone) {
+  const auto error = [](const System& strained) {
+    Options options = accurate_to(1e-4, Near::fmm);
+    options.precision = Precision::full;
+    return solve(strained, options).energy - ewald(strained).energy;
+  };
+  System salt = rattled(replicated(rock_salt(2.8), {3, 3, 3}), 0.1, GetParam());
+  salt.cell.periodic[2] = GetParam() < 6 || GetParam() == 8;
+  const Matrix map = strain(GetParam() % 6, 1e-7);
+  EXPECT_NEAR(error(transformed(salt, map)), error(salt), 1e-8);
+  system.cell.periodic = {true, true, true};
+  EXPECT_NEAR(error(transformed(system, map)), error(system), 1e-8);
+}
+
 // SI units put r^-3 and q^2 beyond the range of single precision.
 TEST_P(Property, Units) {
   const auto [metre, coulomb] =

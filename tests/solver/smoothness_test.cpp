@@ -6,11 +6,15 @@
 namespace periodize::testing {
 namespace {
 
-/// Moves one extra charge about among fixed ones.
+/// Moves one extra charge about among fixed ones. A faint counterweight moves the other way, so
+/// that the grid, which follows the mean displacement, stays where it is.
 class Drag {
  public:
   Drag(System host, const Vector& start, const Options& options, bool full_precision = false)
-      : system_(std::move(host)), atom_(system_.add(start, 1.0)), solver_(system_.cell, options) {
+      : system_(std::move(host)),
+        atom_(system_.add(start, 1.0)),
+        counterweight_(system_.add(system_.cell.edges * Vector{0.63, 0.71, 0.59}, 1e-12)),
+        solver_(system_.cell, options) {
     request_.full_precision = full_precision;
     rms_force_ = rms(evaluate(solver_, system_, request_).forces);
   }
@@ -68,9 +72,16 @@ class Drag {
   };
 
   Sample sample_at(const Vector& point, const Vector& direction, double t) {
-    system_.move_to(atom_, point);
+    move(atom_, point);
     const Result result = evaluate(solver_, wrapped(system_), request_);
-    return {t, result.energy, dot(vector_at(result.forces, atom_), direction)};
+    const Vector force = vector_at(result.forces, atom_) - vector_at(result.forces, counterweight_);
+    return {t, result.energy, dot(force, direction)};
+  }
+
+  void move(int atom, const Vector& point) {
+    system_.move_to(counterweight_,
+                    system_.position(counterweight_) + system_.position(atom) - point);
+    system_.move_to(atom, point);
   }
 
   // A close neighbour would bend the energy too sharply for a difference quotient.
@@ -78,13 +89,13 @@ class Drag {
     for (int atom = 0; atom < atom_; ++atom) {
       const Vector offset = system_.position(atom) - point;
       if (length(offset) < 1.0) {
-        system_.move_to(atom, point + (1.0 / length(offset)) * offset);
+        move(atom, point + (1.0 / length(offset)) * offset);
       }
     }
   }
 
   System system_;
-  int atom_;
+  int atom_, counterweight_;
   Solver solver_;
   Request request_;
   double rms_force_ = 0.0;

@@ -80,10 +80,12 @@ struct Atoms {
 struct Request {
   /// Multiplies every result: the Coulomb constant of the caller's units.
   double scale = 1.0;
-  double* forces = nullptr;      ///< x, y, z of each atom; added to
+  /// x, y, z of each atom; added to. They sum to zero: each charge gets its charge times its field,
+  /// less the mean of that over the charges, which is far below the accuracy.
+  double* forces = nullptr;
   double* potentials = nullptr;  ///< overwritten; an atom's energy is half its charge times this
   double* fields = nullptr;      ///< x, y, z of each atom; overwritten
-  /// Six entries for each atom, ordered as Totals::virial; overwritten. Costs ten evaluations.
+  /// Six entries for each atom, ordered as Totals::virial; overwritten.
   double* atom_virials = nullptr;
   bool virial = false;
   /// Uncharged atoms cost nothing and get a zero potential and field, unless this makes them
@@ -134,7 +136,7 @@ class Solver {
   void set_cell(const Cell& cell);
 
   /// The first call chooses and checks the parameters. Later calls change them only if the cell
-  /// or the charges have changed so much that the accuracy is at stake.
+  /// or the atoms have changed so much that the accuracy is at stake.
   Totals evaluate(const Atoms& atoms, const Request& request);
 
   /// Marks a moment at which the parameters may change, such as the start of a time step.

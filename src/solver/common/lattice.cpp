@@ -64,7 +64,8 @@ void orient(Lattice& lattice, const Matrix3d& open) {
   lattice.edges = completed(turned, lattice.periods, Matrix3d::Identity());
 }
 
-/// One greedy step of Minkowski's reduction. False if no period can be made shorter.
+/// One greedy step of Minkowski's reduction. False if no period can be made clearly shorter: the
+/// periods of many crystals tie, and a small strain should not change their choice.
 bool shorten_a_period(Lattice& lattice) {
   const Matrix3d basis = lattice.given * lattice.combination;
   for (int i = 0; i < lattice.periods; ++i) {
@@ -77,7 +78,7 @@ bool shorten_a_period(Lattice& lattice) {
       if ((j >= lattice.periods && mix[j] != 0) || (k >= lattice.periods && mix[k] != 0)) continue;
       const Vector3d other = basis * mix;
       const double times = std::round(basis.col(i).dot(other) / other.squaredNorm());
-      if ((basis.col(i) - times * other).norm() < (1 - 1e-9) * basis.col(i).norm()) {
+      if ((basis.col(i) - times * other).norm() < 0.997 * basis.col(i).norm()) {
         lattice.combination.col(i) -= times * lattice.combination * mix;
         return true;
       }

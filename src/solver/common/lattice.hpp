@@ -22,6 +22,8 @@ struct Lattice {
   /// Columns: the periods in that frame, then unit vectors. Upper triangular.
   Eigen::Matrix3d edges;
   Eigen::Vector3d origin;
+  /// How far the grid has moved with the charges, as multiples of `edges`.
+  Eigen::Vector3d drift = Eigen::Vector3d::Zero();
 };
 
 /// Throws if the cell is degenerate or beyond largest_aspect.

@@ -1,5 +1,6 @@
 #include "src/solver/common/levels.hpp"
 
+#include <Eigen/LU>
 #include <algorithm>
 
 #include "kokkos_kernels/expansions/jobs.hpp"
@@ -18,6 +19,22 @@ constexpr double smallest_ring = 2.5;
 constexpr double largest_ring = 4.5;
 /// The cost of the fit grows as the sixth power of this, so beyond it the ring grows instead.
 constexpr int highest_far_order = 20;
+
+/// The edges of a leaf in the solver's unit, to three digits. Cubic cells lie right on many ties
+/// between orders, and a tiny strain must not break them: elastic constants are differences between
+/// such cells.
+Eigen::Matrix3d rounded_leaf(const Plan& plan) {
+  Eigen::Matrix3d leaf = plan.leaf(plan.lattice) / plan.length_unit();
+  for (int row = 0; row < 3; ++row) {
+    const double digit = std::ldexp(1.0, std::ilogb(1.1 * leaf(row, row)) - 10);
+    leaf.row(row) = digit * (leaf.row(row) / digit).array().round();
+  }
+  return leaf / leaf_radius(leaf);
+}
+
+Eigen::Vector3d heights_of(const Eigen::Matrix3d& leaf) {
+  return leaf.inverse().rowwise().norm().cwiseInverse();
+}
 
 /// The count 2^k or 3 * 2^k that is nearest to half of an odd one.
 int about_half(int count) {
@@ -109,13 +126,13 @@ int far_order(double log_error) {
 }
 
 Stencil leaf_stencil(const Plan& plan) {
-  const Eigen::Matrix3d leaf = plan.leaf(plan.lattice) / plan.length_unit();
+  const Eigen::Matrix3d leaf = rounded_leaf(plan);
   Level level{};
   for (int a = 0; a < 3; ++a) level.axes[a] = {1, 1, 1, plan.leaves[a]};
   level.metric = to_rows(leaf.transpose() * leaf);
   level.opening = plan.opening;
   level.reach_below = plan.split.gap;
-  set_reach(level, plan.leaf_heights() / plan.length_unit());
+  set_reach(level, heights_of(leaf));
   int near = 0;
   level.for_each_near(level.box(central_cell(level)), [&](const Index&, const Box&) { ++near; });
   return {level, near, worst_separation(level)};
@@ -141,7 +158,7 @@ double extra_orders(double doublings) {
 }
 
 std::vector<Level> tree_levels(const Plan& plan, const Box& range) {
-  const Eigen::Vector3d heights = plan.leaf_heights() / plan.length_unit();
+  const Eigen::Vector3d heights = heights_of(rounded_leaf(plan));
   const Stencil stencil = leaf_stencil(plan);
   std::vector<Level> levels{stencil.level};
   levels[0].log_error = stencil.worst.log_error(plan.order);

@@ -47,7 +47,10 @@ Matrix3d Plan::leaf(const Lattice& now) const {
 }
 
 double Plan::length_unit() const {
-  const Matrix3d edges = leaf(lattice);
+  return leaf_radius(leaf(lattice));
+}
+
+double leaf_radius(const Matrix3d& edges) {
   double diagonal = edges.rowwise().sum().norm();
   for (int a = 0; a < 3; ++a) {
     diagonal = std::max(diagonal, (edges.rowwise().sum() - 2 * edges.col(a)).norm());
@@ -65,18 +68,19 @@ double Plan::near_range(const Lattice& now) const {
   return heights.cwiseProduct(layers).minCoeff() - smooth;
 }
 
-kernels::Frame Plan::frame(const Lattice& now, const Matrix3d& strain) const {
+kernels::Frame Plan::frame(const Lattice& now) const {
   const Matrix3d edges = leaf(now);
   const double unit = length_unit();
-  const Matrix3d strained = (Matrix3d::Identity() + strain) * edges / unit;
+  const Matrix3d scaled = edges / unit;
   Vector3d origin = anchor;
   for (int a = 0; a < now.periods; ++a) origin[a] = now.axes.row(a).dot(now.origin);
+  origin += now.edges * now.drift;
   return {to_rows(edges.inverse() * now.axes),
           to_point(now.axes.transpose() * origin),
           shift,
           1 / charge_unit,
-          to_triangle(strained),
-          to_triangle(strained.inverse()),
+          to_triangle(scaled),
+          to_triangle(scaled.inverse()),
           leaves,
           to_point(smooth * leaf_heights().cwiseInverse()),
           close / unit};

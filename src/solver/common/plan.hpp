@@ -11,7 +11,8 @@ struct Plan {
   Lattice lattice;        ///< when the plan was made
   kernels::Index leaves;  ///< along each period; 0 along open axes
   double open_side;       ///< of a leaf, along open axes
-  /// Along open axes, the point in the lattice's frame to which the grid is fixed.
+  /// Along open axes, the point in the lattice's frame to which the grid is fixed, but for its
+  /// drift.
   Eigen::Vector3d anchor;
   /// The place of the origin or the anchor in its leaf. It keeps crystal planes off the faces.
   kernels::Point shift;
@@ -41,9 +42,11 @@ struct Plan {
   Eigen::Vector3d leaf_heights() const;
   /// The least distance at which two atoms may meet through expansions.
   double near_range(const Lattice& now) const;
-  /// `strain` deforms the grid together with the atoms in it.
-  kernels::Frame frame(const Lattice& now, const Eigen::Matrix3d& strain) const;
+  kernels::Frame frame(const Lattice& now) const;
 };
+
+/// Half the longest diagonal of the box that the columns span.
+double leaf_radius(const Eigen::Matrix3d& edges);
 
 Eigen::Matrix3d to_matrix(const kernels::Triangle& triangle);
 kernels::Triple<kernels::Point> to_rows(const Eigen::Matrix3d& matrix);

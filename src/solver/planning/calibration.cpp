@@ -32,11 +32,12 @@ Calibration::Calibration(Context& context, const Options& options, const Lattice
 const double* Calibration::forces(Engine& engine, const Lattice& lattice,
                                   kernels::Mirrored<double>& into) {
   if (engine.place(lattice, input_).out_of_range) fail(Fault::too_far);
-  engine.sum({1.0, false, into.resize(3 * std::int64_t{input_.atoms.count}), {}, {}}, false);
+  last_sum_ = engine.sum(false);
+  engine.deliver({1.0, false, into.resize(3 * std::int64_t{input_.atoms.count}), {}, {}});
   return into.download();
 }
 
-double Calibration::measure(Engine& engine, const Lattice& lattice) {
+Measurement Calibration::measure(Engine& engine, const Lattice& lattice) {
   const double estimate =
       std::max(planner_.estimated_error(engine.plan()), rounding_ / reference_share);
   if (!reference_demand_ || *reference_demand_ > largest_reference_share * estimate) {
@@ -52,7 +53,7 @@ double Calibration::measure(Engine& engine, const Lattice& lattice) {
     sum += std::pow((trial[i] - exact_.host()[i]) / options_.accuracy, 2);
   }
   context_.ranks.sum(&sum, 1);
-  return options_.accuracy * std::sqrt(sum / census_.charged);
+  return {options_.accuracy * std::sqrt(sum / census_.charged), last_sum_.mismatch};
 }
 
 // The estimate is that of a liquid, so it also holds once a crystal, whose errors cancel, starts to
@@ -67,7 +68,7 @@ double Calibration::first_demand() const {
 
 double Calibration::error_of(const Plan& plan) {
   const std::int64_t fits = context_.fits;
-  const double error = measure(*Engine::make(context_, plan), lattice_);
+  const double error = measure(*Engine::make(context_, plan), lattice_).error;
   context_.fits = fits;
   return error;
 }
@@ -112,8 +113,8 @@ Calibrated Calibration::best_engine() {
   for (int trial = 1;; ++trial) {
     context_.fits = fits;
     Calibrated result{Engine::make(context_, plan), std::nullopt};
-    result.error = measure(*result.engine, lattice_);
-    const double error = deciding_error(plan, *result.error, target);
+    result.measured = measure(*result.engine, lattice_);
+    const double error = deciding_error(plan, result.measured->error, target);
     if (error <= target || trial == most_trials) return result;
 
     // If a tighter plan gained little, what is left is rounding.

@@ -8,9 +8,14 @@
 
 namespace periodize {
 
+struct Measurement {
+  double error;     ///< of the forces: the RMS over the charged atoms
+  double mismatch;  ///< see Sum
+};
+
 struct Calibrated {
   std::unique_ptr<Engine> engine;
-  std::optional<double> error;
+  std::optional<Measurement> measured;
 };
 
 class Calibration {
@@ -21,8 +26,8 @@ class Calibration {
 
   Calibrated best_engine();
 
-  /// The RMS error over the charged atoms. `lattice` is the one that the engine follows.
-  double measure(Engine& engine, const Lattice& lattice);
+  /// `lattice` is the one that the engine follows.
+  Measurement measure(Engine& engine, const Lattice& lattice);
 
   /// Whether the atoms have changed so that another plan would be much faster.
   bool is_wasteful(const Plan& plan) const;
@@ -44,6 +49,7 @@ class Calibration {
   double rounding_;
   std::optional<double> reference_demand_;
   kernels::Mirrored<double> exact_, trial_;
+  Sum last_sum_;
 };
 
 }  // namespace periodize

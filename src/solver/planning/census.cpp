@@ -34,11 +34,14 @@ double side_of(int cube) {
   return std::ldexp(1 + 0.25 * (cube % 4), cube / 4 - 24);
 }
 
-/// A number in [0, 1) that looks random and depends only on the position.
-double lot_of(const double* position) {
+/// A number in [0, 1) that looks random and depends only on a place, given as fractions of the
+/// whole. Their last digits do not count, so a strained copy of a system has the same sample.
+double lot_of(const Vector3d& fractions) {
   std::uint64_t hash = 1;
   for (int a = 0; a < 3; ++a) {
-    hash = (hash ^ bits_of(position[a])) * 0x9E3779B97F4A7C15U;
+    const auto digits =
+        static_cast<std::uint32_t>(std::ldexp(fractions[a], 30) + 0.37) % (1U << 30);
+    hash = (hash ^ digits) * 0x9E3779B97F4A7C15U;
     hash = (hash ^ hash >> 32) * 0xD6E8FEB86659FD93U;
     hash ^= hash >> 32;
   }
@@ -60,7 +63,6 @@ Census::Census(const Lattice& lattice, const HostAtoms& atoms, Communicator& ran
   for (int a = 0; a < periods_; ++a) widths_[a] *= std::pow(squareness, 1.0 / periods_);
   const Eigen::Matrix3d to_fractions = lattice.edges.inverse() * lattice.axes;
   std::vector<Vector3d> points;
-  std::vector<double> lots;
   Faults faults;
   std::array<double, 3> sums{};
   Eigen::Matrix<double, 3, 2> bounds = Eigen::Matrix<double, 3, 2>::Constant(-1e300);
@@ -77,7 +79,6 @@ Census::Census(const Lattice& lattice, const HostAtoms& atoms, Communicator& ran
     bounds.col(0) = bounds.col(0).cwiseMax(-point);
     bounds.col(1) = bounds.col(1).cwiseMax(point);
     points.push_back(point);
-    lots.push_back(lot_of(position));
     sums = {sums[0] + 1, sums[1] + (charge != 0 ? 1 : 0), sums[2] + charge * charge};
   }
   ranks.sum(faults.counts.data(), faults.counts.size());
@@ -95,12 +96,17 @@ Census::Census(const Lattice& lattice, const HostAtoms& atoms, Communicator& ran
     if (a < periods_) low[a] = high[a] = 0;
     span_ = std::max(span_, a < periods_ ? widths_[a] : high[a] - low[a]);
   }
-  if (span_ == 0) span_ = 1;
+  // The odd factor keeps the cubes' sides off the simple fractions of the cell at which leaves and
+  // crystal planes lie, where a tiny strain would tip a count.
+  span_ = span_ > 0 ? 1.0371 * span_ : 1;
 
+  Vector3d extents = (high - low).cwiseMax(1e-300);
+  for (int a = 0; a < periods_; ++a) extents[a] = widths_[a];
   std::vector<double> samples;
   for (double share = sample_size / sites; samples.empty(); share *= 2) {
     for (std::size_t i = 0; i < points.size(); ++i) {
-      if (lots[i] < share) samples.insert(samples.end(), points[i].data(), points[i].data() + 3);
+      if (lot_of((points[i] - low).cwiseQuotient(extents)) >= share) continue;
+      samples.insert(samples.end(), points[i].data(), points[i].data() + 3);
     }
     samples = ranks.gather(samples);
   }

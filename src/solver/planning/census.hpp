@@ -38,7 +38,7 @@ class Census {
 
   int periods_;
   Eigen::Vector3d widths_;  ///< of an orthogonal cell of the same volume
-  double span_ = 0;         ///< the largest width or extent
+  double span_ = 0;         ///< about the largest width or extent
   /// For each sample and each of a series of growing cubes, the sites in it.
   std::vector<double> counts_;
 };

@@ -164,7 +164,7 @@ Plan Planner::reference(double demand) const {
 
 std::optional<Plan> Planner::cornered(Plan plan) const {
   if (fills_space(census_, plan)) return std::nullopt;
-  const kernels::Frame frame = plan.frame(lattice_, Eigen::Matrix3d::Zero());
+  const kernels::Frame frame = plan.frame(lattice_);
   const Eigen::Vector3d from_origin =
       lattice_.axes.transpose() * census_.median - Eigen::Vector3d(frame.origin.values);
   const kernels::Point place =

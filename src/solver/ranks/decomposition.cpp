@@ -51,10 +51,14 @@ Decomposition::Region Decomposition::region_of(const std::vector<Point>& places,
   return region;
 }
 
-void Decomposition::follow(const std::vector<Point>& places, const kernels::Frame& frame,
-                           Communicator& ranks) {
+void Decomposition::follow(std::vector<Point> places, const kernels::Frame& frame,
+                           const Point& drift, Communicator& ranks) {
   leaves_ = frame.leaves;
   if (ranks.size() == 1) return;
+  drift_ = drift;
+  for (Point& place : places) {
+    for (int a = 0; a < 3; ++a) place[a] += drift[a];
+  }
   std::optional<Region> own;
   if (!places.empty()) own = region_of(places, frame);
   double moved = own.has_value() == own_.has_value() ? 0.0 : 1.0;
@@ -148,6 +152,10 @@ int Decomposition::owner(const kernels::Level& level, const kernels::Index& cell
   Point point = level.box(level.wrap(cell)).centre();
   for (int a = 0; a < 3; ++a) {
     if (level.axes[a].count == 0) point[a] -= kernels::middle_leaf;
+    if (level.axes[a].count > 1) {
+      point[a] += drift_[a];
+      point[a] -= leaves_[a] * std::floor(point[a] / leaves_[a]);
+    }
     if (level.axes[a].count == 1) point[a] = 0.5 * leaves_[a];
   }
   const Node* node = nodes_.data();

@@ -14,8 +14,10 @@ namespace periodize {
 class Decomposition {
  public:
   /// Collective. The cuts stay unless the atoms of some rank have moved to another region.
-  void follow(const std::vector<kernels::Point>& places, const kernels::Frame& frame,
-              Communicator& ranks);
+  /// The ranks' regions stay in the cell while the grid drifts, by `drift` leaves along its
+  /// periods.
+  void follow(std::vector<kernels::Point> places, const kernels::Frame& frame,
+              const kernels::Point& drift, Communicator& ranks);
 
   int owner(const kernels::Level& level, const kernels::Index& cell) const;
 
@@ -39,6 +41,7 @@ class Decomposition {
   void split(int node, Regions first, Regions last, const Region& bounds);
 
   kernels::Index leaves_{};
+  kernels::Point drift_{};
   std::optional<Region> own_;
   std::vector<Node> nodes_{Node{}};
 };

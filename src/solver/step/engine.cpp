@@ -14,6 +14,7 @@ namespace {
 using Eigen::Matrix3d;
 using kernels::CollectionSums;
 using kernels::ExclusionSums;
+using kernels::ForceSums;
 using kernels::PlacementSums;
 
 /// Where the kernels of `sum` leave their sums.
@@ -21,7 +22,8 @@ struct Tally {
   enum {
     exclusions = 0,
     collection = exclusions + ExclusionSums::count,
-    virial = collection + CollectionSums::count,
+    forces = collection + CollectionSums::count,
+    virial = forces + ForceSums::count,
     coincidence = virial + 6,
     count
   };
@@ -39,6 +41,8 @@ class EngineIn final : public Engine {
         sites_(context.device, "periodize::sites"),
         homes_(context.device, "periodize::homes"),
         fields_(context.device, "periodize::fields"),
+        diagonal_(context.device, "periodize::site_virials"),
+        shear_(context.device, "periodize::site_virials"),
         sums_(context.device, "periodize::sums"),
         bins_(context.device) {
     no_leaves_.assign(kernels::table_entries({}));
@@ -52,7 +56,7 @@ class EngineIn final : public Engine {
     const auto timed = context_.watch.time(Phase::bin);
     lattice_ = lattice;
     atoms_ = input.atoms;
-    frame_ = plan_.frame(lattice, Matrix3d::Zero());
+    frame_ = plan_.frame(lattice);
     place_sites();
 
     std::array<double, PlacementSums::count + fault_messages.size() + 1> sums{};
@@ -68,10 +72,11 @@ class EngineIn final : public Engine {
     faults.throw_first();
 
     charge_ = cell_charge(sums.data());
+    with_atom_virials_ = sums.back() > 0;
     const Placement placement{
         sums[PlacementSums::charged],
         sums[PlacementSums::squares] * plan_.charge_unit * plan_.charge_unit,
-        sums[PlacementSums::too_far] > 0, sums.back() > 0,
+        sums[PlacementSums::too_far] > 0, with_atom_virials_,
         Eigen::Array3d(&sums[PlacementSums::off_centre]) / std::max(charge_.squares, 1e-300)};
     if (sums[PlacementSums::misses] > 0 && placement.charged > 0 && !placement.out_of_range) {
       rebuild();
@@ -80,18 +85,16 @@ class EngineIn final : public Engine {
     return placement;
   }
 
-  Totals sum(const Output& output, bool virial, const Matrix3d& strain) override {
+  Sum sum(bool virial) override {
     const auto timed = context_.watch.time(Phase::collect);
-    const kernels::Frame frame = plan_.frame(lattice_, strain);
+    const Matrix3d leaf = to_matrix(frame_.leaf);
     if (far_) {
       const auto timed_far = context_.watch.time(Phase::far);
-      // Differences between strains need one and the same fit.
-      const double limit = strain.isZero(0) ? far_->tolerated_strain(charge_) : HUGE_VAL;
-      far_->follow(to_matrix(frame.leaf), virial, limit);
+      far_->follow(leaf, virial || with_atom_virials_, far_->tolerated_strain(charge_));
     }
-    const double background =
-        background_strength(lattice_.periods, to_matrix(frame.leaf) * cell_in_leaves());
-    run_kernels(frame, background, virial);
+    const double background = background_strength(lattice_.periods, leaf * cell_in_leaves());
+    background_ = {background != 0, background * charge_.net, tree_->owned_leaves()};
+    run_kernels(virial);
 
     std::array<double, Tally::count> sums{};
     std::copy_n(sums_.download(), sums.size(), sums.begin());
@@ -105,33 +108,78 @@ class EngineIn final : public Engine {
 
     // The background's potential is its strength times the sum of q |x - y|^2, over all images in
     // the root. The kernels have added the parts that depend on x.
-    const Matrix3d spread = charge_.net * image_variance(to_matrix(frame.leaf));
+    const Matrix3d spread = charge_.net * image_variance(leaf);
     const Matrix3d moments = symmetric(&sums[Tally::collection + CollectionSums::moments]);
-    const double offset = background * (moments + 2 * spread).trace();
+    potential_offset_ = background * (moments + 2 * spread).trace();
     const double energy = sums[Tally::exclusions + ExclusionSums::energy] +
                           sums[Tally::collection + CollectionSums::energy] +
-                          0.5 * charge_.net * offset;
+                          0.5 * charge_.net * potential_offset_;
     if (!std::isfinite(energy)) fail(Fault::overflow);
     const Matrix3d charged = background * charge_.net * (moments + spread);
     const Matrix3d tensor = symmetric(&sums[Tally::virial]) +
                             symmetric(&sums[Tally::exclusions + ExclusionSums::virial]) +
                             charged.trace() * Matrix3d::Identity() - 2 * charged;
 
-    const double length = plan_.length_unit();
-    const double to_potential = output.scale * plan_.charge_unit / length;
-    kernels::deliver(atoms_, fields_.span(),
-                     {to_rows(to_potential / length * lattice_.axes.transpose()), to_potential,
-                      offset, output.add_forces, output.forces, output.potentials, output.fields});
-    const double to_energy = to_potential * plan_.charge_unit;
-    Totals totals{to_energy * energy, {}, charge_.net * plan_.charge_unit};
+    mean_force_ = Eigen::Vector3d(&sums[Tally::forces + ForceSums::force]) / charge_.count;
+    for (int a = 0; a < 3; ++a) {
+      background_.dipole[a] = 2 * background * sums[Tally::collection + CollectionSums::dipole + a];
+    }
+    write_entries(potential_offset_ * Matrix3d::Identity() - 2 * background * spread,
+                  background_.virial);
+
+    const double to_energy = to_potential() * plan_.charge_unit;
+    const double mismatch = sums[Tally::forces + ForceSums::mismatch];
+    Sum result{{to_energy * energy, {}, charge_.net * plan_.charge_unit},
+               to_energy / plan_.length_unit() * std::sqrt(mismatch / charge_.count)};
     if (virial) {
       write_entries(to_energy * lattice_.axes.transpose() * tensor * lattice_.axes,
-                    totals.virial.data());
+                    result.totals.virial.data());
     }
-    return totals;
+    return result;
+  }
+
+  void deliver(const Output& output) override {
+    const auto timed = context_.watch.time(Phase::collect);
+    const double scale = output.scale * to_potential();
+    const Matrix3d to_field = scale / plan_.length_unit() * lattice_.axes.transpose();
+    const Eigen::Vector3d mean = plan_.charge_unit * to_field * mean_force_;
+    kernels::deliver(atoms_, fields_.span(),
+                     {to_rows(to_field),
+                      scale,
+                      potential_offset_,
+                      {mean[0], mean[1], mean[2]},
+                      output.add_forces,
+                      output.forces,
+                      output.potentials,
+                      output.fields});
+  }
+
+  void deliver_atom_virials(double scale, kernels::Span<double> virials) override {
+    const auto timed = context_.watch.time(Phase::collect);
+    tree_->add_atom_virials(bins_.copies());
+    const kernels::SiteVirials of_sites = site_virials(sites_.span().size, excluding_sites());
+    bins_.collect_virials({sites_.span(), homes_.span()}, frame_, background_, excluding_sites(),
+                          of_sites);
+    for (const kernels::Span<kernels::SiteField> half : {of_sites.diagonal, of_sites.shear}) {
+      exchange_->answer(half);
+      context_.ranks.finish_sending();
+    }
+    if (virials.size == 0) return;
+    kernels::deliver_virials(atoms_, of_sites, to_rows(lattice_.axes.transpose()),
+                             0.5 * scale * to_potential(), virials);
   }
 
  private:
+  double to_potential() const { return plan_.charge_unit / plan_.length_unit(); }
+
+  /// The sites whose fields start with a correction for exclusions.
+  int excluding_sites() const { return atoms_.first_exclusion.size > 0 ? atoms_.count : 0; }
+
+  kernels::SiteVirials site_virials(std::int64_t count, std::int64_t kept) {
+    if (!with_atom_virials_) return {};
+    return {diagonal_.resize(count, kept), shear_.resize(count, kept)};
+  }
+
   void place_sites() {
     const kernels::CellTable leaves =
         tree_ ? tree_->leaves() : kernels::CellTable{no_leaves_.span()};
@@ -154,29 +202,31 @@ class EngineIn final : public Engine {
     context_.ranks.sum(sums.data(), Count);
   }
 
-  void run_kernels(const kernels::Frame& frame, double background, bool virial) {
+  void run_kernels(bool virial) {
     const kernels::Span<double> sums = sums_.span();
     kernels::Device::zero(sums.data, sums.size * sizeof(double));
     sites_.resize(atoms_.count);
-    const int started = atoms_.first_exclusion.size > 0 ? atoms_.count : 0;
+    const int started = excluding_sites();
     if (started > 0) {
       const auto timed = context_.watch.time(Phase::exclusions);
-      kernels::exclude_pairs(atoms_, frame, virial, sites_.span(), fields_.resize(started),
+      kernels::exclude_pairs(atoms_, frame_, virial || with_atom_virials_, sites_.span(),
+                             fields_.resize(started), site_virials(started, 0),
                              sums.part(Tally::exclusions, ExclusionSums::count));
     }
-    exchange_->share(sites_, homes_.span(), frame, tree_->leaves());
+    exchange_->share(sites_, homes_.span(), frame_, tree_->leaves());
     const kernels::SiteArrays sites{sites_.span(), homes_.span()};
     {
       const auto timed = context_.watch.time(Phase::bin);
-      bins_.sort(sites, frame, tree_->leaves(), kept_leaves_, own_copies_);
+      bins_.sort(sites, frame_, tree_->leaves(), kept_leaves_, own_copies_, with_atom_virials_);
     }
     tree_->sum(
-        {bins_.copies(), {}, sites.sites, frame, {}, sums.part(Tally::coincidence, 1), splitting_},
+        {bins_.copies(), {}, sites.sites, frame_, {}, sums.part(Tally::coincidence, 1), splitting_},
         sums.part(Tally::virial, virial ? 6 : 0));
-    bins_.collect(sites, frame, {background != 0, background * charge_.net, tree_->owned_leaves()},
-                  started, fields_.resize(sites.sites.size, started),
+    bins_.collect(sites, frame_, background_, started, fields_.resize(sites.sites.size, started),
                   sums.part(Tally::collection, CollectionSums::count));
     exchange_->answer(fields_.span());
+    kernels::sum_forces(atoms_, frame_.per_charge, fields_.span(),
+                        sums.part(Tally::forces, ForceSums::count));
   }
 
   void rebuild() {
@@ -189,7 +239,8 @@ class EngineIn final : public Engine {
       tables_.emplace(context_.device, shapes_.back().order);
       if (plan_.lattice.periods > 0) far_.emplace(context_, plan_, shapes_.back());
     }
-    owners_.follow(announcement.sample, frame_, context_.ranks);
+    const Eigen::Vector3d drift = cell_in_leaves() * lattice_.drift;
+    owners_.follow(announcement.sample, frame_, {drift[0], drift[1], drift[2]}, context_.ranks);
     const Directory directory(shapes_, announcement.leaves, context_.device.shaped_for_gpu(),
                               owners_, context_.ranks);
     double crowded = directory.levels[0].keys.size() > kernels::most_cells ? 1 : 0;
@@ -238,9 +289,13 @@ class EngineIn final : public Engine {
   kernels::Frame frame_{};
   std::int64_t own_copies_ = 0;
   CellCharge charge_;
+  bool with_atom_virials_ = false;
+  kernels::Background background_;
+  double potential_offset_ = 0;
+  Eigen::Vector3d mean_force_;
   kernels::Buffer<kernels::Site> sites_;
   kernels::Buffer<int> homes_;
-  kernels::Buffer<kernels::SiteField> fields_;
+  kernels::Buffer<kernels::SiteField> fields_, diagonal_, shear_;
   kernels::Mirrored<double> sums_;
   kernels::Bins<Real> bins_;
 };

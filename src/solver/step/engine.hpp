@@ -1,4 +1,4 @@
-// Evaluates the Coulomb sum as one plan prescribes. `place` and `sum` are collective.
+// Evaluates the Coulomb sum as one plan prescribes. All calls that are not const are collective.
 #pragma once
 
 #include <memory>
@@ -38,6 +38,13 @@ struct Output {
   kernels::Span<double> forces, potentials, fields;
 };
 
+/// The result of a sum, for a scale of 1.
+struct Sum {
+  Totals totals;
+  /// An RMS force that rises and falls with the force error: see kernels::SiteField::mismatch.
+  double mismatch = 0;
+};
+
 class Engine {
  public:
   static std::unique_ptr<Engine> make(Context& context, const Plan& plan);
@@ -50,10 +57,13 @@ class Engine {
   /// Finds the atoms' places in the grid.
   virtual Placement place(const Lattice& lattice, const Input& input) = 0;
 
-  /// Sums for the atoms of the last call of `place`, deformed by a small upper triangular strain
-  /// in the lattice's frame. Nothing is written if it throws.
-  virtual Totals sum(const Output& output, bool virial,
-                     const Eigen::Matrix3d& strain = Eigen::Matrix3d::Zero()) = 0;
+  /// Sums for the atoms of the last call of `place`.
+  virtual Sum sum(bool virial) = 0;
+  /// Writes the results of the last sum.
+  virtual void deliver(const Output& output) = 0;
+  /// If the placement wanted them, writes six entries for each atom: minus the strain derivative of
+  /// half its charge times its potential, which is how Ewald sums share out the virial.
+  virtual void deliver_atom_virials(double scale, kernels::Span<double> virials) = 0;
 };
 
 }  // namespace periodize

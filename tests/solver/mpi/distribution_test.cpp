@@ -38,6 +38,23 @@ TEST_P(Distribution, DefaultSettingsAgreeToATwentiethOfTheAccuracy) {
   EXPECT_TRUE(identical(evaluate_shared(solver, system, bricks(system, ranks)), result));
 }
 
+TEST_P(Distribution, ForcesAddUpToZeroAndDoNotChangeUnderATranslation) {
+  Solver solver(system.cell, shared_by(MPI_COMM_WORLD, accurate_to(1e-4)));
+  const Result mixed = evaluate_shared(solver, system, bricks(system, ranks));
+  EXPECT_TRUE(solver.report().mixed_precision);
+  EXPECT_LT(length(net_force(mixed.forces)), 1e-9 * rms(mixed.forces));
+  Request exactly;
+  exactly.full_precision = true;
+  const Result first = evaluate_shared(solver, system, bricks(system, ranks), exactly);
+  // Atoms pass the cell's faces, and change their ranks and indices.
+  Result last;
+  for (int step = 0; step < 3; ++step) {
+    system = wrapped(translated(system, {1e-3, -2e-3, 1.5e-3}));
+    last = evaluate_shared(solver, system, bricks(system, ranks, step), exactly);
+  }
+  EXPECT_LT(rms_difference(last.forces, first.forces), 1e-12);
+}
+
 TEST_P(Distribution, DoublePrecisionAgreesToRoundingForAnyOwners) {
   const Result serial = serial_answer([&] { return solve(system, fixed_order(6), with_probes()); });
   Solver solver(system.cell, shared_by(MPI_COMM_WORLD, fixed_order(6)));

@@ -23,12 +23,12 @@ class ForcedGrid {
     plan.open_side = side;
     plan.opening = 0.68;
     plan.smooth = 0.2 * plan.leaf_heights().minCoeff();
-    plan.close = close;
+    plan.close = 0.6;
     engine_ = Engine::make(context_, plan);
     engine_->place(lattice_, input);
   }
 
-  Result sum(double stretch = 0.0) {
+  Result sum() {
     const auto count = static_cast<std::size_t>(share_.atoms().count);
     std::vector<double> forces(3 * count);
     std::vector<double> potentials(count);
@@ -36,14 +36,14 @@ class ForcedGrid {
     request.forces = forces.data();
     request.potentials = potentials.data();
     const Output output = staging_.output(share_.atoms(), request);
-    const Totals totals = engine_->sum(output, true, stretch * Eigen::Matrix3d::Identity());
+    const Totals totals = engine_->sum(true).totals;
+    engine_->deliver(output);
     staging_.finish(output, request);
     return {{share_.gathered(potentials, 1), {}, share_.gathered(forces, 3), totals.energy},
             totals.virial};
   }
 
   static constexpr double side = 4.0;
-  static constexpr double close = 0.6;
 
  private:
   Share share_;
@@ -80,16 +80,6 @@ TEST(AnyGrid, GivesTheCoulombSum) {
     EXPECT_LT(largest_difference(result.potentials, exact.potentials), 2e-5);
     EXPECT_NEAR(result.energy, exact.energy, 2e-5);
     EXPECT_NEAR(result.virial[0] + result.virial[1] + result.virial[2], exact.energy, 1e-4);
-  }
-}
-
-// Per-atom virials sum one placement at several strains. Within half of `close` an excluded pair
-// is left out, and beyond that it is subtracted.
-TEST(AnyGrid, AStrainMayChangeHowAPairIsExcluded) {
-  const System pair{cube(8, "fff"), {0, 0, 0, ForcedGrid::close / 2, 0, 0}, {1, -1}, {{0, 1, 0.0}}};
-  ForcedGrid grid(pair, {0, size_of() - 1}, {});
-  for (const double stretch : {-1e-5, 1e-5, -1e-5}) {
-    EXPECT_NEAR(grid.sum(stretch).energy, 0.0, 1e-12);
   }
 }
 
