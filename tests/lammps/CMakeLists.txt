@@ -14,12 +14,15 @@ endforeach()
 
 find_library(lammps_library NAMES lammps lammps_mpi PATHS ${LAMMPS_LIBRARY_DIR}
   NO_DEFAULT_PATH NO_CACHE REQUIRED)
-add_executable(periodize_two_instances two_instances.cpp)
-target_link_libraries(periodize_two_instances PRIVATE LAMMPS::headers ${lammps_library})
-# The libraries that LAMMPS needs in turn are found when the test runs.
-target_link_options(periodize_two_instances PRIVATE LINKER:--allow-shlib-undefined)
-add_test(NAME lammps.two_instances COMMAND periodize_two_instances)
-set_property(TEST lammps.two_instances PROPERTY ENVIRONMENT
-  LAMMPS_PLUGIN_PATH=${PROJECT_BINARY_DIR}/plugin
-  LD_LIBRARY_PATH=${PERIODIZE_LAMMPS_LIBRARY_PATH}
-  ASAN_OPTIONS=detect_leaks=0)
+# These call LAMMPS as a library.
+foreach(name two_instances unknown_styles)
+  add_executable(periodize_${name} ${name}.cpp)
+  target_link_libraries(periodize_${name} PRIVATE LAMMPS::headers ${lammps_library})
+  # The libraries that LAMMPS needs in turn are found when the test runs.
+  target_link_options(periodize_${name} PRIVATE LINKER:--allow-shlib-undefined)
+  add_test(NAME lammps.${name} COMMAND periodize_${name})
+  set_property(TEST lammps.${name} PROPERTY ENVIRONMENT
+    LAMMPS_PLUGIN_PATH=${PROJECT_BINARY_DIR}/plugin
+    LD_LIBRARY_PATH=${PERIODIZE_LAMMPS_LIBRARY_PATH}
+    ASAN_OPTIONS=detect_leaks=0)
+endforeach()
