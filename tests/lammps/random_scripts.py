@@ -304,6 +304,7 @@ class Script:
         if self.chance(0.5):
             self.add_fix("all widom 2 3 2 7 3000 charge 0.5")
         else:
+            self.add("set group all mol 0")
             self.add_fix("all gcmc 2 2 3 1 7 3000 -30 0.3 overlap_cutoff 1.5")
 
     def add_constraints(self):
@@ -328,7 +329,8 @@ class Script:
             changes += [self.uncompute, self.change_atoms, self.set_respa, self.add_swaps]
             changes += 2 * [self.add_trials] + [self.add_constraints]
             changes += 2 * [lambda: self.add_fix(self.random.choice(FIXES))]
-            changes += [lambda: self.add_one_of("dielectric 2.5", "reset_timestep 100")]
+            new_clock = "" if self.has("gcmc", "widom") else "reset_timestep 100"
+            changes += [lambda: self.add_one_of("dielectric 2.5", new_clock)]
         self.random.choice(changes)()
 
     def run(self):
