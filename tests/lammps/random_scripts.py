@@ -304,6 +304,8 @@ class Script:
         if self.chance(0.5):
             self.add_fix("all widom 2 3 2 7 3000 charge 0.5")
         else:
+            # A deletion leaves a net charge.
+            self.virial_agrees = False
             self.add("set group all mol 0")
             self.add_fix("all gcmc 2 2 3 1 7 3000 -30 0.3 overlap_cutoff 1.5")
 
