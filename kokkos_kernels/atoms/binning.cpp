@@ -229,7 +229,7 @@ void Bins<Real>::sort(const SiteArrays& sites, const Frame& frame, const CellTab
       sources.part(2 * n, n), sources.part(3 * n, n), indices.part(0, n),
       indices.part(n, n),     results.part(0, n),     results.part(n, n),
       results.part(2 * n, n), results.part(3 * n, n), results.part(4 * n, results.size - 4 * n)};
-  sort.place(WriteCopies<Real>{finder, copies_, last_copy_.resize(count)}, total);
+  sort.place(finder, WriteCopies<Real>{finder, copies_, last_copy_.resize(count)}, total);
 }
 
 template <class Real>

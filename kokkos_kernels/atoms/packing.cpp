@@ -93,9 +93,11 @@ const Site* SitePacker::pack(const SiteArrays& sites, const Frame& frame,
                              const Destinations& destinations, int peers) {
   const BucketSort sort(device_, static_cast<int>(sites.homes.size), first_.resize(peers + 1),
                         cursors_);
-  sort.count(RouteSites{sites, frame, destinations, {}, {}});
+  const RouteSites counted{sites, frame, destinations, {}, {}};
+  sort.count(counted);
   const int total = first_.download()[peers];
-  sort.place(RouteSites{sites, frame, destinations, packed_.resize(total), origins_.resize(total)},
+  sort.place(counted,
+             RouteSites{sites, frame, destinations, packed_.resize(total), origins_.resize(total)},
              total);
   return packed_.download();
 }

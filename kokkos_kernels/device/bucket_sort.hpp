@@ -1,12 +1,12 @@
-// A stable counting sort in which an item may go to several buckets.
+// A counting sort in which an item may go to several buckets. It gives the same order each time.
 //
 // `items.visit(item, take)` calls `take(bucket)` for each of them, which returns the item's place.
-// It may be called more than once for the same item, and the places of the last call hold. An item
-// that takes one bucket more than once may make up to eight calls of `take` in all.
+// An item that takes one bucket more than once may make up to eight calls of `take` in all.
 //
 // The items are cut into chunks, and each chunk has a counter for each bucket. On a CPU a thread
 // walks through a chunk. On a GPU each item has a thread, so the items of a chunk arrive in any
 // order: they first enter their numbers in a roll, and then each counts those that are before it.
+// Neighbouring items tend to share a bucket, so there the chunks take turns, two items each.
 #pragma once
 
 #include <algorithm>
@@ -44,7 +44,6 @@ struct RollPass {
   Items items;
   RollStep step;
   int chunks;
-  int chunk_size;
   Span<int> cursors;
   Span<int> roll;
 
@@ -52,7 +51,7 @@ struct RollPass {
     int taken = 0;
     items.visit(item, [&](int bucket) {
       const int number = 8 * item + taken++ % 8;
-      const int cursor = bucket * chunks + item / chunk_size;
+      const int cursor = bucket * chunks + item / 2 % chunks;
       if (step != RollStep::rank) {
         const int place = Kokkos::atomic_fetch_add(&cursors[cursor], 1);
         if (step == RollStep::enter) roll[place] = number;
@@ -91,8 +90,8 @@ class BucketSort {
       : count_(count),
         buckets_(static_cast<int>(first.size) - 1),
         by_roll_(device.shaped_for_gpu()),
-        // A roll then has about 16 items to a cursor, however few the buckets are.
-        chunks_(by_roll_ ? 1 + count / 16 / std::max(1, buckets_) : device.threads()),
+        // A roll then has about 4 items to a cursor, however few the buckets are.
+        chunks_(by_roll_ ? 1 + count / 4 / std::max(1, buckets_) : device.threads()),
         first_(first),
         room_(room) {
     room.zeros(cursors());
@@ -110,12 +109,13 @@ class BucketSort {
     }
   }
 
-  /// There are at most `total` places.
-  template <class Items>
-  void place(const Items& items, int total) const {
+  /// There are at most `total` places. `items` take the same buckets as those that were `counted`,
+  /// in the same order.
+  template <class Counted, class Items>
+  void place(const Counted& counted, const Items& items, int total) const {
     if (!by_roll_) return chunk_pass(items);
     room_.resize(cursors() + total, cursors());
-    roll_pass(items, RollStep::enter);
+    roll_pass(counted, RollStep::enter);
     roll_pass(items, RollStep::rank);
   }
 
@@ -130,9 +130,8 @@ class BucketSort {
   template <class Items>
   void roll_pass(const Items& items, RollStep step) const {
     const Span<int> room = room_.span();
-    for_each(count_,
-             RollPass<Items>{items, step, chunks_, count_ / chunks_ + 1, room.part(0, cursors()),
-                             room.part(cursors(), room.size - cursors())});
+    for_each(count_, RollPass<Items>{items, step, chunks_, room.part(0, cursors()),
+                                     room.part(cursors(), room.size - cursors())});
   }
 
   int count_;

@@ -31,6 +31,9 @@
 #ifdef __CUDA_ARCH__
 #define PERIODIZE_UNROLL_FIXED _Pragma("unroll")
 #define PERIODIZE_KEEP_LOOP _Pragma("unroll 1")
+#elif defined(PERIODIZE_SIMULATED_DEVICE)
+#define PERIODIZE_UNROLL_FIXED _Pragma("GCC unroll 20")
+#define PERIODIZE_KEEP_LOOP
 #else
 #define PERIODIZE_UNROLL_FIXED
 #define PERIODIZE_KEEP_LOOP

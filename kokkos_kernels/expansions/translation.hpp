@@ -56,6 +56,7 @@ PERIODIZE_INLINE void fill_angles(int order, const Angle<Pack>& azimuth, const A
                                   const Workspace<Pointer>& work) {
   Angle<Pack> around = azimuth;
   Angle<Pack> down = polar;
+  PERIODIZE_KEEP_LOOP
   for (int m = 1; m < order; ++m, around = around + azimuth, down = down + polar) {
     work.azimuth[2 * m] = around.cosine;
     work.azimuth[2 * m + 1] = around.sine;
@@ -161,6 +162,7 @@ PERIODIZE_INLINE void fill_scales(const TranslationJob<Real>& job, const Batch<P
     const Pack out_orders = batch.in_orders + Real(job.virials.wanted());
     const Pack step = job.source_radius * inverse_distance;
     const Pack factor = job.weight * inverse_distance;
+    PERIODIZE_KEEP_LOOP
     for (int n = 0; n < order; ++n, power *= step, degree += one) {
       work.in_scale[n] = degree < batch.in_orders ? power : Pack{};
       work.out_scale[n] = degree < out_orders ? power * factor : Pack{};
@@ -172,11 +174,36 @@ PERIODIZE_INLINE void fill_scales(const TranslationJob<Real>& job, const Batch<P
   const Real shrink = (upward ? job.source_radius : job.target_radius) / parent;
   const Pack step = distance * ((upward ? 1 : -1) / parent);
   Pack scale = one;
+  PERIODIZE_KEEP_LOOP
   for (int n = 0; n < order; ++n, power *= step, scale *= shrink) {
     work.powers[n] = power;
     work.in_scale[n] = Real(n) < batch.in_orders ? (upward ? scale : one) : Pack{};
     work.out_scale[n] = job.weight * (upward ? one : scale);
   }
+}
+
+/// The angles that turn a link onto z.
+template <class Pack>
+struct Direction {
+  Angle<Pack> azimuth, polar;
+  Pack distance, inverse_distance;
+};
+
+/// A link along z has no azimuth, and one of length 0 no direction at all: any will do.
+template <class Real, class Pack>
+PERIODIZE_INLINE Direction<Pack> direction_of(const Triple<Pack>& offset) {
+  const Pack one = Pack{} + Real(1);
+  const auto& [x, y, z] = offset.values;
+  const Pack across2 = x * x + y * y;
+  const Pack distance2 = across2 + z * z;
+  const auto off_axis = across2 > Real(1e-30);
+  const auto apart = distance2 > Real(1e-30);
+  const Pack inverse_across = inverse_root(off_axis ? across2 : one);
+  const Pack inverse = inverse_root(apart ? distance2 : one);
+  return {{off_axis ? y * inverse_across : one, x * inverse_across},
+          {apart ? z * inverse : one, -across2 * inverse_across * inverse},
+          distance2 * inverse,
+          inverse};
 }
 
 /// Fills the angles and the scales.
@@ -185,19 +212,9 @@ PERIODIZE_INLINE void prepare_batch(const TranslationJob<Real>& job, const Batch
                                     const Workspace<Pointer>& work) {
   const int out_order = result_order(job, batch.in_order);
   const int order = batch.in_order > out_order ? batch.in_order : out_order;
-
-  // A link along z has no azimuth, and one of length 0 no direction at all: any will do.
-  const Pack one = Pack{} + Real(1);
-  const auto& [x, y, z] = batch.offset.values;
-  const Pack across2 = x * x + y * y;
-  const Pack distance2 = across2 + z * z;
-  const auto off_axis = across2 > Real(1e-30);
-  const auto apart = distance2 > Real(1e-30);
-  const Pack inverse_across = inverse_root(off_axis ? across2 : one);
-  const Pack inverse = inverse_root(apart ? distance2 : one);
-  fill_angles<Pack>(order, {off_axis ? y * inverse_across : one, x * inverse_across},
-                    {apart ? z * inverse : one, -across2 * inverse_across * inverse}, work);
-  fill_scales(job, batch, order, distance2 * inverse, inverse, work);
+  const Direction<Pack> direction = direction_of<Real>(batch.offset);
+  fill_angles(order, direction.azimuth, direction.polar, work);
+  fill_scales(job, batch, order, direction.distance, direction.inverse_distance, work);
 }
 
 /// Replaces the sources' expansions in work.terms by what they give the target.

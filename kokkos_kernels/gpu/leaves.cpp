@@ -11,16 +11,19 @@ namespace {
 template <class Real>
 struct P2M {
   static constexpr const char* label = "periodize::p2m";
-  static constexpr int most_threads = 128;
-  static constexpr int resident = 8;
+  static constexpr int most_threads = 192;
+  static constexpr int resident = sizeof(Real) == 4 ? 8 : 5;
   LeafJob<Real> job;
   LaneCount lanes;
 
   PERIODIZE_INLINE int size() const { return harmonic(job.expansions.order, 0) * lanes.stride(); }
-  int bytes() const { return size() * static_cast<int>(sizeof(Harmonic<Real>)); }
+  PERIODIZE_INLINE int at_steps() const { return size() * int{sizeof(Harmonic<Real>)}; }
+  PERIODIZE_INLINE int terms() const { return job.expansions.order * job.expansions.order; }
+  int bytes() const { return at_steps() + terms() * int{sizeof(Real)}; }
 
   /// The recurrence is that of add_monic_harmonics.
-  PERIODIZE_INLINE void add_copy(int copy, int m, int lane, Span<Harmonic<Real>> sums) const {
+  PERIODIZE_INLINE void add_copy(int copy, int m, int lane, Span<const Real> steps,
+                                 Span<Harmonic<Real>> sums) const {
     const Real x = job.copies.x[copy], y = job.copies.y[copy], z = job.copies.z[copy];
     Harmonic<Real> power{job.copies.charge[copy], 0};
     PERIODIZE_KEEP_LOOP
@@ -35,7 +38,7 @@ struct P2M {
     for (int n = m; n < job.expansions.order; ++n, at += n * lanes.stride()) {
       const Harmonic<Real> sum = sums[at];
       sums[at] = {sum.cosine + q * power.cosine, sum.sine + q * power.sine};
-      const Real next = z * q - job.recurrence[term(n, m)].step * r2 * previous;
+      const Real next = z * q - steps[term(n, m)] * r2 * previous;
       previous = q;
       q = next;
     }
@@ -49,11 +52,13 @@ struct P2M {
     if (team.thread() == 0) job.expansions.occupied(leaf) = first < end ? 1 : 0;
     if (first == end) return;
     const Span<Harmonic<Real>> sums = team.scratch<Harmonic<Real>>(0, size());
+    const Span<Real> steps = team.scratch<Real>(at_steps(), terms());
     team.share_out(size(), [&](int at) { sums[at] = {}; });
+    team.share_out(terms(), [&](int t) { steps[t] = job.recurrence[t].step; });
     team.barrier();
     team.share_out(order * lanes.count(), [&](int item) {
       for (int copy = first + lanes.lane(item); copy < end; copy += lanes.count()) {
-        add_copy(copy, lanes.task(item), lanes.lane(item), sums);
+        add_copy(copy, lanes.task(item), lanes.lane(item), steps, sums);
       }
     });
     team.barrier();
@@ -72,17 +77,18 @@ struct P2M {
   }
 };
 
-/// A thread for each copy.
+/// A thread for each copy. The constants are fetched by the whole team at once, as each thread
+/// would wait for them one by one.
 template <class Real>
 struct L2P {
   static constexpr const char* label = "periodize::l2p";
   static constexpr int most_threads = 128;
-  static constexpr int resident = 4;
+  static constexpr int resident = sizeof(Real) == 4 ? 8 : 4;
   LeafJob<Real> job;
 
   PERIODIZE_INLINE int terms() const { return job.expansions.order * job.expansions.order; }
   int bytes() const {
-    return std::max(terms() * static_cast<int>(sizeof(Real)),
+    return std::max(terms() * static_cast<int>(sizeof(Recurrence<Real>) + sizeof(Real)),
                     job.virials.wanted() ? ThreadTeam::bytes_to_add_virials(most_threads) : 0);
   }
 
@@ -92,15 +98,19 @@ struct L2P {
     const int first = copies.first[leaf];
     const int count = copies.first[leaf + 1] - first;
     if (count == 0) return;
-    const Span<Real> local = team.scratch<Real>(0, terms());
-    team.share_out(terms(), [&](int t) { local[t] = job.expansions.row(leaf)[t]; });
+    const Span<Recurrence<Real>> recurrence = team.scratch<Recurrence<Real>>(0, terms());
+    const Span<Real> local = team.scratch<Real>(terms() * sizeof(Recurrence<Real>), terms());
+    team.share_out(terms(), [&](int t) {
+      recurrence[t] = job.recurrence[t];
+      local[t] = job.expansions.row(leaf)[t];
+    });
     team.barrier();
     Real virial[6] = {};
     team.share_out(count, [&](int k) {
       const int i = first + k;
       const Triple<Real> x{copies.x[i], copies.y[i], copies.z[i]};
-      const auto sum = evaluate_expansion(job.recurrence.data, job.expansions.order, local.data,
-                                          x[0], x[1], x[2]);
+      const auto sum =
+          evaluate_expansion(recurrence.data, job.expansions.order, local.data, x[0], x[1], x[2]);
       const Real charge = copies.charge[i];
       const Triple<Real> force{-charge * sum.dx, -charge * sum.dy, -charge * sum.dz};
       copies.energy[i] += charge * sum.value;

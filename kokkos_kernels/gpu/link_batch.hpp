@@ -88,33 +88,19 @@ class LinkBatch {
   /// Adds the results of all lanes to `row`.
   PERIODIZE_INLINE void add_to(Real* row) const {
     team_.share_out(harmonic(out_order_, 0), [&](int h) {
+      const int n = degree_of_harmonic(h);
+      const int m = h - harmonic(n, 0);
       Pair sum{};
-      for (int lane = 0; lane < lanes(); ++lane) add(sum, 1, result(h, lane));
-      add_to_row(row, degree_of_harmonic(h), h, sum);
+      PERIODIZE_KEEP_LOOP
+      for (int lane = 0; lane < lanes(); ++lane) add(sum, Real(1), result(n, m, lane));
+      add_harmonic(row, n, m, sum);
     });
   }
 
-  /// Also adds each link's force times its arm to this thread's `virial`. The highest degree of a
-  /// result serves only for that.
-  PERIODIZE_INLINE void add_to(Real* row, const Real* target_multipole, Real* virial) const {
-    team_.share_out(harmonic(out_order_, 0), [&](int h) {
-      const int n = degree_of_harmonic(h);
-      Pair sum{};
-      Triple<Pair> times_arm{};
-      for (int lane = 0; lane < lanes(); ++lane) {
-        const Link link = links_[lane];
-        const Pair value = result(h, lane);
-        if (!IsM2L || n < static_cast<int>(link.order)) add(sum, 1, value);
-        for (int a = 0; a < 3; ++a) add(times_arm[a], link.offset[a], value);
-      }
-      if (n + 1 < out_order_) add_to_row(row, n, h, sum);
-      if (n == 0) return;
-      const auto moments = gradient_moments(job_.tables, target_multipole, n, h - harmonic(n, 0));
-      const auto& [x, y, z] = times_arm.values;
-      add_outer(virial, moments.cosine,
-                offset_in_space<Real>(job_.leaf, x.cosine, y.cosine, z.cosine));
-      add_outer(virial, moments.sine, offset_in_space<Real>(job_.leaf, x.sine, y.sine, z.sine));
-    });
+  PERIODIZE_INLINE int out_order() const { return out_order_; }
+  PERIODIZE_INLINE Link link(int lane) const { return links_[lane]; }
+  PERIODIZE_INLINE Harmonic<Real> result(int n, int m, int lane) const {
+    return at(shape_.setting_rows() + harmonic(shape_.order, 0) + harmonic(n, m), lane);
   }
 
  private:
@@ -140,30 +126,9 @@ class LinkBatch {
   PERIODIZE_INLINE Pair& azimuth(int lane, int m) const { return at(m, lane); }
   PERIODIZE_INLINE Pair& polar(int lane, int m) const { return at(shape_.order + m, lane); }
   PERIODIZE_INLINE Real& arm(int lane) const { return settings(lane).powers[shape_.order]; }
-  PERIODIZE_INLINE Pair result(int h, int lane) const {
-    return at(shape_.setting_rows() + harmonic(shape_.order, 0) + h, lane);
-  }
 
   PERIODIZE_INLINE static Pair scaled(const Pair& value, Real factor) {
     return {factor * value.cosine, factor * value.sine};
-  }
-  PERIODIZE_INLINE static void add(Pair& sum, Real factor, const Pair& value) {
-    sum.cosine += factor * value.cosine;
-    sum.sine += factor * value.sine;
-  }
-  template <bool Back>
-  PERIODIZE_INLINE static Pair turned(const Pair& value, const Pair angle) {
-    const Real sine = Back ? -angle.sine : angle.sine;
-    return {value.cosine * angle.cosine - value.sine * sine,
-            value.sine * angle.cosine + value.cosine * sine};
-  }
-  PERIODIZE_INLINE static Pair from_row(const Real* row, int n, int m) {
-    return {row[term(n, m)], m > 0 ? row[term(n, -m)] : Real(0)};
-  }
-  PERIODIZE_INLINE static void add_to_row(Real* row, int n, int h, const Pair& sum) {
-    const int m = h - harmonic(n, 0);
-    row[term(n, m)] += sum.cosine;
-    if (m > 0) row[term(n, -m)] += sum.sine;
   }
 
   /// An idle lane gets a link of order 0.
@@ -193,9 +158,9 @@ class LinkBatch {
       const Link& link = links_[lane];
       Pair value{};
       if (n < static_cast<int>(link.order)) {
-        value = from_row(job_.sources.row(link.source), n, m);
+        value = harmonic_in(job_.sources.row(link.source), n, m);
         if (job_.has_addends())
-          add(value, arm(lane), from_row(job_.addends.row(link.source), n, m));
+          add(value, arm(lane), harmonic_in(job_.addends.row(link.source), n, m));
       }
       at(to + h, lane) = turned<false>(value, azimuth(lane, m));
     });
@@ -249,14 +214,24 @@ class LinkBatch {
       const Factors<Real>* factors =
           (IsM2L ? tables_.multipole_to_local : tables_.shift).range(piece.factors, in_order_);
       Pair sums[Piece::results] = {};
-      int input = (from + harmonic(piece.m, piece.m)) * stride_ + lane;
+      const bool upward = !IsM2L && job_.kind == Translation::m2m;
+      const int start = IsM2L || upward ? piece.m : piece.n;
+      const int end = upward && piece.n + 4 < in_order_ ? piece.n + 4 : in_order_;
+      int input = (from + harmonic(start, piece.m)) * stride_ + lane;
+      // Each result takes over the power that the one before it had for the last input.
+      Real powers[Piece::results] = {};
+      PERIODIZE_UNROLL_FIXED
+      for (int i = 0; i + 1 < Piece::results; ++i) {
+        if (upward) powers[i] = shift_power(lane, piece.n + i + 1, start);
+      }
       PERIODIZE_KEEP_LOOP
-      for (int k = piece.m; k < in_order_; ++k, input += k * stride_) {
+      for (int k = start; k < end; ++k, input += k * stride_) {
         const Pair value = rows_[input];
         const Factors<Real> factor = factors[k];
         PERIODIZE_UNROLL_FIXED
-        for (int i = 0; i < Piece::results; ++i) {
-          add(sums[i], factor.of[i] * (IsM2L ? 1 : shift_power(lane, piece.n + i, k)), value);
+        for (int i = Piece::results - 1; i >= 0; --i) {
+          if (!IsM2L) powers[i] = i > 0 ? powers[i - 1] : shift_power(lane, piece.n, k);
+          add(sums[i], factor.of[i] * (IsM2L ? 1 : powers[i]), value);
         }
       }
       PERIODIZE_UNROLL_FIXED

@@ -46,11 +46,24 @@ PERIODIZE_INLINE Real inverse_distance(Real square) {
   return inverse_root(square);
 }
 
+/// A GPU takes a reciprocal in a unit of its own, while the multipliers are what limits P2P.
+template <class Real>
+PERIODIZE_INLINE Real inverse_square(Real square, Real inverse) {
+  if constexpr (sizeof(Real) == 8) return inverse * inverse;
+#ifdef __CUDA_ARCH__
+  if constexpr (sizeof(Real) == 4) {
+    asm("rcp.approx.ftz.f32 %0, %0;" : "+f"(square));
+    return square;
+  }
+#endif
+  return 1 / square;
+}
+
 template <class Real, bool WithVirial, bool Split>
 struct P2P {
   static constexpr const char* label = "periodize::p2p";
   static constexpr int most_threads = 256;
-  static constexpr int resident = sizeof(Real) == 4 ? 4 : 2;
+  static constexpr int resident = sizeof(Real) == 4 ? 4 : (WithVirial ? 2 : 3);
   /// Targets of a thread, which share the loads of the sources.
   static constexpr int each = sizeof(Real) == 4 ? 2 : 1;
   /// Of one pass. It leaves at least four slices, and so under a fifth of the threads idle.
@@ -109,10 +122,7 @@ struct P2P {
 
   /// Most close pairs are two copies of one site, or a pair that is skipped.
   PERIODIZE_INLINE bool may_act(int target, int source) const {
-#ifdef __CUDA_ARCH__
-    asm volatile("" : "+r"(target));  // keeps its addresses out of the fast loop's registers
-#endif
-    const int to = job.copies.site[target];
+    const int to = job.copies.site[afresh(target)];
     const int from = job.copies.site[source];
     return to != from && job.sites[to].skip != job.sites[from].id;
   }
@@ -180,9 +190,11 @@ struct P2P {
         if constexpr (Split) soften<each>(job.splitting, r2, pairs);
         PERIODIZE_UNROLL_FIXED
         for (int i = 0; i < each; ++i) {
-          const Real inverse = inverse_distance(Split ? pairs[i].square : r2[i]);
+          const Real square = Split ? pairs[i].square : r2[i];
+          const Real inverse = inverse_distance(square);
           const Real term = source.charge * inverse;
-          const Real strength = term * inverse * inverse * (Split ? pairs[i].slope : 1);
+          const Real strength =
+              term * inverse_square(square, inverse) * (Split ? pairs[i].slope : 1);
           const Triple<Real> push{strength * r[i][0], strength * r[i][1], strength * r[i][2]};
           potential[i] += term;
           for (int a = 0; a < 3; ++a) own[i][1 + a] += push[a];

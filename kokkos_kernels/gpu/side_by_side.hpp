@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "kokkos_kernels/device/span.hpp"
+#include "kokkos_kernels/expansions/recurrence.hpp"
 
 namespace periodize::kernels {
 
@@ -14,6 +15,31 @@ template <class Real>
 struct alignas(2 * sizeof(Real)) Harmonic {
   Real cosine, sine;
 };
+
+template <class Real>
+PERIODIZE_INLINE void add(Harmonic<Real>& sum, Real factor, const Harmonic<Real>& value) {
+  sum.cosine += factor * value.cosine;
+  sum.sine += factor * value.sine;
+}
+
+template <bool Back, class Real>
+PERIODIZE_INLINE Harmonic<Real> turned(const Harmonic<Real>& value, const Harmonic<Real> angle) {
+  const Real sine = Back ? -angle.sine : angle.sine;
+  return {value.cosine * angle.cosine - value.sine * sine,
+          value.sine * angle.cosine + value.cosine * sine};
+}
+
+/// These two take an expansion in the order of recurrence.hpp.
+template <class Real>
+PERIODIZE_INLINE Harmonic<Real> harmonic_in(const Real* terms, int n, int m) {
+  return {terms[term(n, m)], m > 0 ? terms[term(n, -m)] : Real(0)};
+}
+
+template <class Real>
+PERIODIZE_INLINE void add_harmonic(Real* terms, int n, int m, const Harmonic<Real>& value) {
+  terms[term(n, m)] += value.cosine;
+  if (m > 0) terms[term(n, -m)] += value.sine;
+}
 
 /// The row of (n, m), for m from 0 to n. An expansion of order p has harmonic(p, 0) rows.
 PERIODIZE_INLINE constexpr int harmonic(int n, int m) {

@@ -14,6 +14,15 @@ inline constexpr int most_scratch_bytes = 36 * 1024;
 /// device, so that the order of its sums is the same.
 inline constexpr int teams_to_fill_a_gpu = 1024;
 
+/// The same number, but nvcc cannot know. So it does not compute what follows from it ahead of a
+/// loop, and hold that in registers throughout.
+KOKKOS_FORCEINLINE_FUNCTION int afresh(int number) {
+#ifdef __CUDA_ARCH__
+  asm volatile("" : "+r"(number));
+#endif
+  return number;
+}
+
 class ThreadTeam {
  public:
   using Member = Kokkos::TeamPolicy<Space>::member_type;
@@ -50,7 +59,7 @@ class ThreadTeam {
   template <class Visit>
   KOKKOS_FORCEINLINE_FUNCTION void share_out(int items, const Visit& visit) const {
     PERIODIZE_KEEP_LOOP
-    for (int item = thread(); item < items; item += size()) visit(item);
+    for (int item = afresh(thread()); item < items; item += size()) visit(item);
   }
 
   static constexpr int bytes_to_add_virials(int threads) {

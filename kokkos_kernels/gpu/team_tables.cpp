@@ -1,5 +1,7 @@
 #include "kokkos_kernels/gpu/team_tables.hpp"
 
+#include <algorithm>
+
 #include "kokkos_kernels/expansions/rotation.hpp"
 
 namespace periodize::kernels {
@@ -44,6 +46,20 @@ std::vector<Factors<Real>> axial_factors(int order, const std::vector<Piece>& pi
   return factors;
 }
 
+template <class Real>
+std::vector<Factors<Real>> column_factors(int order, const std::vector<Real>& entries) {
+  std::vector<Factors<Real>> factors(first_column(column_order, 0));
+  const int end = std::min(order, column_order);
+  for (int m = 0; m < end; ++m) {
+    for (int k = m; k < end; ++k) {
+      for (int i = 0; m + i < end; ++i) {
+        factors[first_column(m, k) + i / 4].of[i % 4] = entries[(m * order + k) * order + m + i];
+      }
+    }
+  }
+  return factors;
+}
+
 }  // namespace
 
 template <class Real>
@@ -54,7 +70,8 @@ TeamTables<Real>::TeamTables(Device& device, int order, const std::vector<double
       axial_pieces_(device, "periodize::axial_pieces"),
       swap_(device, "periodize::swap_factors"),
       multipole_to_local_(device, "periodize::m2l_factors"),
-      shift_(device, "periodize::shift_factors") {
+      shift_(device, "periodize::shift_factors"),
+      columns_(device, "periodize::m2l_columns") {
   std::vector<Piece> swap_pieces, axial_pieces;
   std::vector<Factors<Real>> swap_factors;
   for (int n = 0; n < order; ++n) {
@@ -68,6 +85,7 @@ TeamTables<Real>::TeamTables(Device& device, int order, const std::vector<double
   swap_.assign(swap_factors);
   multipole_to_local_.assign(axial_factors(order, axial_pieces, multipole_to_local));
   shift_.assign(axial_factors(order, axial_pieces, shift));
+  columns_.assign(column_factors(order, multipole_to_local));
 }
 
 template class TeamTables<float>;

@@ -27,13 +27,21 @@ PERIODIZE_INLINE constexpr int pieces_of(int order) {
   return (order / 4 + 1) * (order / 4 * 2 + order % 4);
 }
 
+/// Up to this order, M2L along z is also kept by columns: the factors with which the input (k, m)
+/// goes to the degrees from m on follow each other, in four pieces.
+inline constexpr int column_order = 4 * Piece::results;
+
+PERIODIZE_INLINE constexpr int first_column(int m, int k) {
+  return 4 * (m * column_order + k);
+}
+
 template <class Real>
 struct PieceTables {
   Span<const Piece> swap_pieces, axial_pieces;
   /// By symmetry the input k gives the result m only its cosine, if n + k + m is even, or else only
   /// its sine. So one factor serves.
   Span<const Factors<Real>> swap;
-  Span<const Factors<Real>> multipole_to_local, shift;
+  Span<const Factors<Real>> multipole_to_local, shift, columns;
 };
 
 template <class Real>
@@ -44,13 +52,13 @@ class TeamTables {
              const std::vector<Real>& multipole_to_local, const std::vector<Real>& shift);
 
   PieceTables<Real> view() const {
-    return {swap_pieces_.span(), axial_pieces_.span(), swap_.span(), multipole_to_local_.span(),
-            shift_.span()};
+    return {swap_pieces_.span(),        axial_pieces_.span(), swap_.span(),
+            multipole_to_local_.span(), shift_.span(),        columns_.span()};
   }
 
  private:
   Buffer<Piece> swap_pieces_, axial_pieces_;
-  Buffer<Factors<Real>> swap_, multipole_to_local_, shift_;
+  Buffer<Factors<Real>> swap_, multipole_to_local_, shift_, columns_;
 };
 
 }  // namespace periodize::kernels

@@ -2,95 +2,73 @@
 // most of a GPU idle, so there several teams take a part of the links each, and a second kernel
 // joins their sums.
 #include "kokkos_kernels/gpu/link_batch.hpp"
+#include "kokkos_kernels/gpu/register_batch.hpp"
 #include "kokkos_kernels/gpu/teams.hpp"
 
 namespace periodize::kernels {
 namespace {
 
-/// Parts are multiples of this many links, so that they fill their batches.
-constexpr int least_part = 16;
 /// So many jobs fit into the arguments of a kernel.
 constexpr int levels_in_a_launch = 8;
 
+/// Whether links of this order go into a RegisterBatch.
 template <class Real>
-int links_of_a_target(const TranslationJob<Real>& job) {
-  return static_cast<int>((job.links.links.size - 1) / std::max(1, job.target_count())) + 1;
+PERIODIZE_INLINE bool fits_registers(const TranslationJob<Real>& job, int order) {
+  return sizeof(Real) == 4 && job.kind == Translation::m2l &&
+         result_order(job, order) <= RegisterBatch::highest_order;
 }
 
-/// The scratch memory with which a team takes this many links at once, if there is as much.
-template <class Real>
-int scratch_for(const TranslationJob<Real>& job, int links, int threads) {
-  const int order = std::max(job.sources.order, result_order(job, job.sources.order));
-  const int for_batch = BatchShape<Real>{order, LaneCount::for_items(links)}.bytes();
-  const int for_virial = job.virials.wanted() ? ThreadTeam::bytes_to_add_virials(threads) : 0;
-  return std::max(std::min(for_batch, most_scratch_bytes), for_virial);
+/// Adds the results of all lanes to `row`, and each link's force times its arm to
+/// `virial_row`. The highest degree of a result serves only for that.
+template <class Real, class AnyBatch>
+PERIODIZE_INLINE void add_with_virial(const ThreadTeam& team, const TranslationJob<Real>& job,
+                                      const AnyBatch& batch, int target, Real* row,
+                                      double* virial_row) {
+  Real virial[6] = {};
+  team.share_out(harmonic(batch.out_order(), 0), [&](int h) {
+    const int n = degree_of_harmonic(h);
+    const int m = h - harmonic(n, 0);
+    Harmonic<Real> sum{};
+    Triple<Harmonic<Real>> times_arm{};
+    PERIODIZE_KEEP_LOOP
+    for (int lane = 0; lane < batch.lanes(); ++lane) {
+      const Link link = batch.link(lane);
+      const Harmonic<Real> value = batch.result(n, m, lane);
+      if (job.kind != Translation::m2l || n < static_cast<int>(link.order)) {
+        add(sum, Real(1), value);
+      }
+      for (int a = 0; a < 3; ++a) add(times_arm[a], Real(link.offset[a]), value);
+    }
+    if (n + 1 < batch.out_order()) add_harmonic(row, n, m, sum);
+    if (n == 0) return;
+    const auto moments = gradient_moments(job.tables, job.target_multipoles.row(target), n, m);
+    const auto& [x, y, z] = times_arm.values;
+    add_outer(virial, moments.cosine,
+              offset_in_space<Real>(job.leaf, x.cosine, y.cosine, z.cosine));
+    add_outer(virial, moments.sine, offset_in_space<Real>(job.leaf, x.sine, y.sine, z.sine));
+  });
+  team.hand_in_virial(virial);
+  team.add_virials(finished_virial(job, 1.0), virial_row);
 }
-
-template <class Real, bool IsM2L, bool WithVirial>
-struct LinkSum {
-  static constexpr int most_threads = 256;
-  static constexpr int resident = sizeof(Real) == 4 ? 4 : 3;
-  PieceTables<Real> tables;
-  int scratch_bytes;
-
-  PERIODIZE_INLINE static void clear(const ThreadTeam& team, Real* row, int order) {
-    team.share_out(order * order, [&](int t) { row[t] = 0; });
-  }
-
-  /// Adds the links from `first` to `end` to `row`, and their virial to `virial_row`.
-  PERIODIZE_INLINE void add(const ThreadTeam& team, const TranslationJob<Real>& job, int target,
-                            int first, int end, Real* row, double* virial_row) const {
-    Real virial[6] = {};
-    while (first < end) {
-      const LinkBatch<Real, IsM2L> batch(team, scratch_bytes, job, tables, first, end);
-      batch.translate();
-      if constexpr (WithVirial) {
-        batch.add_to(row, job.target_multipoles.row(target), virial);
-      } else {
-        batch.add_to(row);
-      }
-      first += batch.lanes();
-      if (first < end) team.barrier();
-    }
-    if constexpr (WithVirial) {
-      team.hand_in_virial(virial);
-      team.add_virials(finished_virial(job, 1.0), virial_row);
-    }
-  }
-};
-
-template <class Real, bool WithVirial>
-struct Shift : LinkSum<Real, false, WithVirial> {
-  static constexpr const char* label = "periodize::shift";
-  TranslationJob<Real> job;
-
-  PERIODIZE_INLINE void operator()(const ThreadTeam& team) const {
-    const int target = team.index();
-    if (job.skips_target(target)) return;
-    const int first = job.links.first[target];
-    const int end = job.links.first[target + 1];
-    if (job.kind == Translation::m2m) {
-      this->clear(team, job.targets.row(target), job.targets.order);
-      if (team.thread() == team.size() - 1) {
-        bool occupied = false;
-        for (int k = first; k < end; ++k) occupied |= !job.skips(job.links.links[k]);
-        job.targets.occupied(target) = occupied ? 1 : 0;
-      }
-    }
-    this->add(team, job, target, first, end, job.targets.row(target),
-              WithVirial ? job.virials.row(target) : nullptr);
-  }
-};
 
 template <class Real>
 struct SplitLevel {
   TranslationJob<Real> job;
   int parts;  ///< of each target
-  /// Where the level ends among the teams of M2L, and among the threads that join parts.
+  int unit;   ///< parts are multiples of this many links, so that they fill their batches
+  /// Where the level ends among the teams, and among the threads that join parts.
   int end_team, end_sum;
   /// A row for each part, if there are several.
   Expansions<Real> part_rows;
   Virials part_virials;
+
+  /// Where a team of this level leaves its sums.
+  PERIODIZE_INLINE Real* row(int team) const {
+    return (parts > 1 ? part_rows : job.targets).row(team);
+  }
+  PERIODIZE_INLINE double* virial(int team) const {
+    return (parts > 1 ? part_virials : job.virials).row(team);
+  }
 
   /// A target has its terms to join, and then the six sums of its virial.
   PERIODIZE_INLINE int sums() const { return job.targets.order * job.targets.order + 6; }
@@ -101,33 +79,100 @@ struct SplitLevels {
   SplitLevel<Real> of[levels_in_a_launch];
 };
 
-template <class Real, bool WithVirial>
-struct M2L : LinkSum<Real, true, WithVirial> {
-  static constexpr const char* label = "periodize::m2l";
+template <class Real, bool IsM2L, bool WithVirial>
+struct Translate {
+  static constexpr int most_threads = IsM2L && sizeof(Real) == 4 ? 32 * RegisterBatch::warps : 256;
+  static constexpr int resident = sizeof(Real) == 4 ? 4 : 3;
+  PieceTables<Real> tables;
+  int scratch_bytes;
   SplitLevels<Real> levels;
 
-  PERIODIZE_INLINE void operator()(const ThreadTeam& team) const {
+  struct Place {
+    const SplitLevel<Real>& level;
+    int index;  ///< among the teams of that level
+  };
+
+  /// This is found anew for each batch, as those need all registers.
+  PERIODIZE_INLINE Place place_of(const ThreadTeam& team) const {
+    const int index = afresh(team.index());
     int depth = 0;
-    while (team.index() >= levels.of[depth].end_team) ++depth;
-    const SplitLevel<Real>& level = levels.of[depth];
+    PERIODIZE_KEEP_LOOP
+    while (IsM2L && index >= levels.of[depth].end_team) ++depth;
+    return {levels.of[depth], index - (depth > 0 ? levels.of[depth - 1].end_team : 0)};
+  }
+
+  /// Adds the links from `first` to `end` to the team's sums.
+  PERIODIZE_INLINE void add_links(const ThreadTeam& team, int first, int end) const {
+    const auto job = [&]() -> auto& {
+      return place_of(team).level.job;
+    };
+    const auto add_batch = [&](const auto& batch) {
+      batch.translate();
+      const auto& [level, own] = place_of(team);
+      if constexpr (WithVirial) {
+        add_with_virial(team, level.job, batch, own / level.parts, level.row(own),
+                        level.virial(own));
+      } else {
+        batch.add_to(level.row(own));
+      }
+      first += batch.lanes();
+      if (first < end) team.barrier();
+    };
+    if constexpr (IsM2L && sizeof(Real) == 4) {
+      // The links come by falling order.
+      if (first < end && fits_registers(job(), job().links.links[first].order)) {
+        while (first < end) add_batch(RegisterBatch(team, job(), tables, first, end));
+        return;
+      }
+    }
+    while (first < end) {
+      add_batch(LinkBatch<Real, IsM2L>(team, scratch_bytes, job(), tables, first, end));
+    }
+  }
+
+  /// A parent is occupied if any of its children is.
+  PERIODIZE_INLINE static void mark(const ThreadTeam& team, const TranslationJob<Real>& job,
+                                    int target, int first, int end) {
+    if (team.thread() == 0) job.targets.occupied(target) = 0;
+    team.barrier();
+    team.share_out(end - first, [&](int k) {
+      if (!job.skips(job.links.links[first + k])) job.targets.occupied(target) = 1;
+    });
+  }
+
+  PERIODIZE_INLINE void operator()(const ThreadTeam& team) const {
+    const Place place = place_of(team);
+    const SplitLevel<Real>& level = place.level;
     const TranslationJob<Real>& job = level.job;
-    const int index = team.index() - (depth > 0 ? levels.of[depth - 1].end_team : 0);
+    const int index = place.index;
     const int target = index / level.parts;
+    const int part = index % level.parts;
     if (job.skips_target(target)) return;
 
     const int start = job.links.first[target];
     const int stop = job.links.first[target + 1];
-    const int share = ((stop - start - 1) / (level.parts * least_part) + 1) * least_part;
-    const int first = start + index % level.parts * share;
-    Real* row = (level.parts > 1 ? level.part_rows : job.targets).row(index);
-    double* virial = nullptr;
-    if (WithVirial) {
-      virial = (level.parts > 1 ? level.part_virials : job.virials).row(index);
-      if (level.parts > 1) team.share_out(6, [&](int c) { virial[c] = 0; });
+    const int share = ((stop - start - 1) / (level.parts * level.unit) + 1) * level.unit;
+    const int first = start + part * share;
+    if (WithVirial && level.parts > 1)
+      team.share_out(6, [&](int c) { level.virial(index)[c] = 0; });
+    if (job.kind != Translation::l2l) {
+      team.share_out(job.targets.order * job.targets.order,
+                     [&](int t) { level.row(index)[t] = 0; });
     }
-    this->clear(team, row, job.targets.order);
-    this->add(team, job, target, first, first + share < stop ? first + share : stop, row, virial);
+    add_links(team, first, first + share < stop ? first + share : stop);
+    if (!IsM2L && job.kind == Translation::m2m && part == 0) mark(team, job, target, start, stop);
   }
+};
+
+/// M2M and L2L.
+template <class Real, bool WithVirial>
+struct Shift : Translate<Real, false, WithVirial> {
+  static constexpr const char* label = "periodize::shift";
+};
+
+template <class Real, bool WithVirial>
+struct M2L : Translate<Real, true, WithVirial> {
+  static constexpr const char* label = "periodize::m2l";
 };
 
 template <class Real>
@@ -154,14 +199,38 @@ struct JoinParts {
 };
 
 template <class Real>
-int parts_of(const TranslationJob<Real>& job) {
-  const int most = std::max(1, (links_of_a_target(job) - 1) / least_part + 1);
-  return std::clamp(teams_to_fill_a_gpu / std::max(1, job.target_count()), 1, most);
+int links_of_a_target(const TranslationJob<Real>& job) {
+  return static_cast<int>((job.links.links.size - 1) / std::max(1, job.target_count())) + 1;
+}
+
+/// The largest LinkBatch that the job may need.
+template <class Real>
+BatchShape<Real> largest_batch(const TranslationJob<Real>& job) {
+  const int order = std::max(job.sources.order, result_order(job, job.sources.order));
+  return BatchShape<Real>::fitting(order, links_of_a_target(job), most_scratch_bytes);
 }
 
 template <class Real>
-std::int64_t part_rows_of(const TranslationJob<Real>& job) {
-  return parts_of(job) > 1 ? parts_of(job) * job.target_count() : 0;
+int scratch_for(const TranslationJob<Real>& job, int threads) {
+  const int for_virial = job.virials.wanted() ? ThreadTeam::bytes_to_add_virials(threads) : 0;
+  const int order = std::min(result_order(job, job.sources.order), RegisterBatch::highest_order);
+  const int for_registers = fits_registers(job, 1) ? RegisterBatch::bytes(order) : 0;
+  const int for_pieces = fits_registers(job, job.sources.order) ? 0 : largest_batch(job).bytes();
+  return std::max({for_virial, for_registers, for_pieces});
+}
+
+/// Says how a level's targets are split, but gives their parts no rows yet.
+template <class Real>
+SplitLevel<Real> split(const TranslationJob<Real>& job) {
+  SplitLevel<Real> level{job, 1, RegisterBatch::lanes(), 0, 0, {}, {}};
+  if (job.kind == Translation::l2l) return level;
+  if (!fits_registers(job, job.sources.order)) {
+    // Joining many parts would take longer than their few links.
+    level.unit = std::max(largest_batch(job).lanes.count(), job.kind == Translation::m2l ? 8 : 4);
+  }
+  const int most = std::max(1, (links_of_a_target(job) - 1) / level.unit + 1);
+  level.parts = std::clamp(teams_to_fill_a_gpu / std::max(1, job.target_count()), 1, most);
+  return level;
 }
 
 template <class Real>
@@ -169,19 +238,18 @@ class TeamTranslations final : public Translations<Real> {
  public:
   TeamTranslations(Device& device, const PieceTables<Real>& tables)
       : tables_(tables),
-        part_rows_(device, "periodize::m2l_parts"),
-        part_virials_(device, "periodize::m2l_part_virials") {}
+        part_rows_(device, "periodize::part_expansions"),
+        part_virials_(device, "periodize::part_virials") {}
 
   void run(const TranslationJob<Real>* jobs, int count) override {
-    if (jobs->kind != Translation::m2l) return shift(*jobs);
     for (int first = 0; first < count; first += levels_in_a_launch) {
-      multipoles_to_locals(jobs + first, std::min(levels_in_a_launch, count - first));
+      launch(jobs + first, std::min(levels_in_a_launch, count - first));
     }
   }
 
  private:
-  void shift(const TranslationJob<Real>& job) const;
-  void multipoles_to_locals(const TranslationJob<Real>* jobs, int count);
+  SplitLevels<Real> split_levels(const TranslationJob<Real>* jobs, int count);
+  void launch(const TranslationJob<Real>* jobs, int count);
 
   PieceTables<Real> tables_;
   /// The sums of teams that share a target.
@@ -189,25 +257,22 @@ class TeamTranslations final : public Translations<Real> {
   Buffer<double> part_virials_;
 };
 
+// The upper levels come first, as their teams take longest.
 template <class Real>
-void TeamTranslations<Real>::shift(const TranslationJob<Real>& job) const {
-  const int links = links_of_a_target(job);
-  const int threads = std::min(64 * LaneCount::for_items(links).count(), 256);
-  const int bytes = scratch_for(job, links, threads);
-  if (job.virials.wanted()) {
-    launch_teams(job.target_count(), threads, bytes, Shift<Real, true>{{tables_, bytes}, job});
-  } else {
-    launch_teams(job.target_count(), threads, bytes, Shift<Real, false>{{tables_, bytes}, job});
-  }
-}
-
-template <class Real>
-void TeamTranslations<Real>::multipoles_to_locals(const TranslationJob<Real>* jobs, int count) {
-  std::int64_t values = 0;
-  std::int64_t rows = 0;
-  for (int depth = 0; depth < count; ++depth) {
-    values += part_rows_of(jobs[depth]) * jobs[depth].targets.width();
-    rows += part_rows_of(jobs[depth]);
+SplitLevels<Real> TeamTranslations<Real>::split_levels(const TranslationJob<Real>* jobs,
+                                                       int count) {
+  const auto rows_of = [](const SplitLevel<Real>& level) {
+    return std::int64_t{level.parts > 1 ? level.parts : 0} * level.job.target_count();
+  };
+  SplitLevels<Real> levels{};
+  std::int64_t values = 0, rows = 0;
+  int teams = 0, sums = 0;
+  for (int k = 0; k < count; ++k) {
+    SplitLevel<Real>& level = levels.of[k] = split(jobs[count - 1 - k]);
+    level.end_team = teams += level.parts * level.job.target_count();
+    level.end_sum = sums += level.parts > 1 ? level.sums() * level.job.target_count() : 0;
+    values += rows_of(level) * level.job.targets.width();
+    rows += rows_of(level);
   }
   Span<Real> free_rows = part_rows_.resize(values);
   Span<double> free_virials = part_virials_.resize(6 * rows);
@@ -216,29 +281,36 @@ void TeamTranslations<Real>::multipoles_to_locals(const TranslationJob<Real>* jo
     free = free.part(size, free.size - size);
     return taken;
   };
+  for (int k = 0; k < count; ++k) {
+    SplitLevel<Real>& level = levels.of[k];
+    const Expansions<Real>& targets = level.job.targets;
+    level.part_rows = {take(free_rows, rows_of(level) * targets.width()), targets.order};
+    level.part_virials = {take(free_virials, 6 * rows_of(level))};
+  }
+  return levels;
+}
 
-  constexpr int threads = 256;
-  SplitLevels<Real> levels{};
-  int teams = 0, sums = 0, bytes = 0;
+template <class Real>
+void TeamTranslations<Real>::launch(const TranslationJob<Real>* jobs, int count) {
+  const bool m2l = jobs->kind == Translation::m2l;
+  const int threads =
+      m2l ? M2L<Real, false>::most_threads : std::min(64 * largest_batch(*jobs).lanes.count(), 256);
+  int bytes = 0;
   bool with_virial = false;
-  for (int depth = 0; depth < count; ++depth) {
-    const TranslationJob<Real>& job = jobs[depth];
-    SplitLevel<Real>& level = levels.of[depth];
-    level.job = job;
-    level.parts = parts_of(job);
-    level.end_team = teams += level.parts * job.target_count();
-    level.end_sum = sums += level.parts > 1 ? level.sums() * job.target_count() : 0;
-    level.part_rows = {take(free_rows, part_rows_of(job) * job.targets.width()), job.targets.order};
-    level.part_virials = {take(free_virials, 6 * part_rows_of(job))};
-    bytes = std::max(bytes, scratch_for(job, links_of_a_target(job), threads));
-    with_virial = with_virial || job.virials.wanted();
+  for (int k = 0; k < count; ++k) {
+    bytes = std::max(bytes, scratch_for(jobs[k], threads));
+    with_virial = with_virial || jobs[k].virials.wanted();
   }
-  if (with_virial) {
-    launch_teams(teams, threads, bytes, M2L<Real, true>{{tables_, bytes}, levels});
-  } else {
-    launch_teams(teams, threads, bytes, M2L<Real, false>{{tables_, bytes}, levels});
-  }
-  for_each(sums, JoinParts<Real>{levels});
+  const SplitLevels<Real> levels = split_levels(jobs, count);
+  const auto run = [&](auto kernel) {
+    kernel.tables = tables_;
+    kernel.scratch_bytes = bytes;
+    kernel.levels = levels;
+    launch_teams(levels.of[count - 1].end_team, threads, bytes, kernel);
+  };
+  if (m2l) with_virial ? run(M2L<Real, true>{}) : run(M2L<Real, false>{});
+  if (!m2l) with_virial ? run(Shift<Real, true>{}) : run(Shift<Real, false>{});
+  for_each(levels.of[count - 1].end_sum, JoinParts<Real>{levels});
 }
 
 }  // namespace
