@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "kokkos_kernels/device/device.hpp"
 #include "src/solver/common/splitting_fit.hpp"
 
 namespace periodize {
@@ -22,6 +23,25 @@ double leaf_side(const Plan& plan) {
 double link_cost(double order) {
   return 10 + order * order * (0.9 + 0.08 * order);
 }
+
+/// The nanoseconds of an A100, fitted to the roofline model of scripts/gpu-model.
+struct GpuCosts {
+  bool mixed;
+
+  /// For each site and each site near it. A leaf has one team, so few leaves leave it partly idle.
+  double pair(double leaves) const {
+    constexpr double leaves_to_fill_it = 216;
+    return (mixed ? 0.0036 : 0.016) * std::max(1.0, leaves_to_fill_it / leaves);
+  }
+  double leaf_expansions(double order) const { return (mixed ? 0.0085 : 0.017) * order * order; }
+  /// Only single precision at low orders is summed in registers.
+  double link(double order) const {
+    const double pieces = mixed ? (order > 16 ? 2.3 : 1) : 4.6;
+    return pieces * (0.085 + order * order * (0.0077 + 0.0007 * order));
+  }
+  /// M2M and L2L of one level, however few cells it has.
+  static constexpr double level = 65e3;
+};
 
 /// How the sites fill the cells of one level.
 struct Filling {
@@ -102,10 +122,13 @@ double mixed_noise(const Census& census) {
 Cost::Cost(const Census& census, const Plan& plan, const Stencil& stencil) {
   const double side = leaf_side(plan);
   const double near = stencil.near_leaves;
-  pairs = (plan.mixed ? 0.35 : 1.0) * mean(census.counts_within(side * std::cbrt(near)));
+  const bool on_gpu = kernels::Device::is_gpu();
+  const GpuCosts gpu{plan.mixed};
+  pairs = mean(census.counts_within(side * std::cbrt(near)));
+  pairs *= on_gpu ? gpu.pair(census.sites * Filling(census, side).cells) : (plan.mixed ? 0.35 : 1);
   if (plan.split.terms > 0) pairs *= 1.5 + 0.1 * plan.split.terms;
 
-  expansions = 0.5 * plan.order * plan.order;
+  expansions = on_gpu ? gpu.leaf_expansions(plan.order) : 0.5 * plan.order * plan.order;
   const double extent = (census.high - census.low).maxCoeff();
   for (kernels::Level level = stencil.level;;) {
     const auto above = coarser_axes(level);
@@ -123,8 +146,9 @@ Cost::Cost(const Census& census, const Plan& plan, const Stencil& stencil) {
     const double full_links = 2.0 * std::pow(root ? 7 * near : links, 0.75);
     const Filling filling(census, side * std::cbrt(volume));
     const double gathering = volume == 1 ? 40 * near : 0;
-    expansions += link_cost(order) * (full_links * filling.neighbours + 5 * filling.cells) +
-                  gathering * filling.neighbours;
+    const double translations = full_links * filling.neighbours + 5 * filling.cells;
+    expansions += on_gpu ? gpu.link(order) * translations + GpuCosts::level / census.sites
+                         : link_cost(order) * translations + gathering * filling.neighbours;
     if (root) {
       // The fit and its derivatives, spread over a thousand steps.
       const int far = far_order(stencil.worst.log_error(order));
@@ -133,7 +157,7 @@ Cost::Cost(const Census& census, const Plan& plan, const Stencil& stencil) {
     }
     level.axes = above;
   }
-  if (!plan.mixed) expansions *= 2;
+  if (!plan.mixed && !on_gpu) expansions *= 2;
 }
 
 }  // namespace periodize

@@ -42,7 +42,8 @@ bool fills_space(const Census& census, const Plan& plan);
 /// The RMS force error that rounding causes in mixed precision.
 double mixed_noise(const Census& census);
 
-/// Nanoseconds for each site on one core. P2P is apart because it only grows with the leaves.
+/// Nanoseconds for each site on one core, or on the GPU of a build for one. P2P is apart because it
+/// only grows with the leaves.
 struct Cost {
   double pairs;
   double expansions;
