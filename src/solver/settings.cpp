@@ -3,7 +3,9 @@
 #include <cstdlib>
 #include <sstream>
 
+#include "src/solver/common/communicator.hpp"
 #include "src/solver/common/levels.hpp"
+#include "src/solver/self_check.hpp"
 
 namespace periodize {
 namespace {
@@ -15,6 +17,29 @@ constexpr std::array<std::pair<Variant, const char*>, 4> variants{{{Variant::avx
                                                                    {Variant::avx2, "avx2"},
                                                                    {Variant::generic, "generic"},
                                                                    {Variant::teams, "teams"}}};
+
+bool on_any(Communicator& ranks, bool here) {
+  double any = here ? 1 : 0;
+  ranks.maximum(&any, 1);
+  return any > 0;
+}
+
+/// Throws on all ranks if it does on one.
+Variant chosen_on_all(Communicator& ranks) {
+  Variant chosen{};
+  try {
+    chosen = chosen_variant();
+  } catch (const Error&) {
+    on_any(ranks, true);
+    throw;
+  }
+  if (!on_any(ranks, false)) return chosen;
+  throw Error("PERIODIZE_KERNELS names kernels that another rank cannot run: unset it");
+}
+
+std::string failure(const std::string& kernels) {
+  return "The " + kernels + " kernels failed their self-check on a small test system";
+}
 
 }  // namespace
 
@@ -44,6 +69,34 @@ Variant chosen_variant() {
   }
   throw Error("PERIODIZE_KERNELS is '" + wanted +
               "', which cannot run here: unset it, or use one of" + available);
+}
+
+Variant checked_variant(const Options& options) {
+  Communicator ranks(options.communicator);
+  const Variant wanted = chosen_on_all(ranks);
+  // Ranks may have different processors, so all go through the whole list.
+  std::optional<Variant> sound;
+  bool reached = false;
+  for (const auto& [variant, name] : variants) {
+    if (variant == Variant::teams) break;
+    reached = reached || variant == wanted;
+    const bool tried = reached && !sound && kernels::can_run(variant);
+    if (tried && passes_self_check(variant, options.threads)) sound = variant;
+    if (on_any(ranks, tried && !sound) && options.log) {
+      options.log(Severity::warning,
+                  failure(name) + ", so slower ones take their place. Please report this with " +
+                      "the processor and compiler");
+    }
+  }
+  // Teams need other lists than lanes, so no rank may take them alone.
+  if (!on_any(ranks, !sound)) return *sound;
+  if (!on_any(ranks, !passes_self_check(Variant::teams, options.threads))) return Variant::teams;
+  if (kernels::Device::is_gpu()) {
+    throw Error(failure("GPU's") + ". Please report this with the GPU, driver and compiler, " +
+                "and use a build for the CPU meanwhile");
+  }
+  throw Error(failure("teams") + ", and no others are left. Please report this with the " +
+              "processor and compiler, and try another compiler");
 }
 
 std::string description(const Plan& plan, Variant variant) {

@@ -15,6 +15,10 @@ Options checked(Options options);
 /// The fastest that can run, or the one that PERIODIZE_KERNELS names.
 kernels::Variant chosen_variant();
 
+/// The same, unless it fails its self-check. A CPU then takes the next with a warning, and a GPU,
+/// which has no other, throws. Collective.
+kernels::Variant checked_variant(const Options& options);
+
 std::string description(const Plan& plan, kernels::Variant variant);
 
 /// Says that the accuracy is not met, and what would help.

@@ -29,7 +29,7 @@ class Solver::Implementation {
         cell_(cell),
         lattice_(reduced_lattice(cell)),
         context_{Communicator(options_.communicator),
-                 kernels::Device(chosen_variant(), options_.threads),
+                 kernels::Device(checked_variant(options_), options_.threads),
                  {},
                  0,
                  options_.accuracy},
@@ -54,6 +54,7 @@ class Solver::Implementation {
 
   Totals evaluate(const Atoms& atoms, const Request& request) {
     context_.ranks.traffic = {};
+    context_.watch.wait_for_device(request.time_phases);
     if (!std::isfinite(request.scale)) {
       throw Error("The scale is not finite: give the Coulomb constant of your units");
     }

@@ -112,6 +112,17 @@ TEST(KernelsShapedForAGpu, MatchTheDefaultOnes) {
   EXPECT_LT(largest_difference(result.virial, expected.virial), 1e-13 * system.count());
 }
 
+// All other tests would pass too if the solver fell back to other kernels.
+TEST(KernelsByName, EachPassesItsSelfCheck) {
+  for (const char* kernels : {"generic", "avx2", "avx512", "teams"}) {
+    if (!available(kernels)) continue;
+    Log log;
+    solve_with(kernels, water(cube(9.3, "fff"), 1), log.attached_to(fixed_order(3)));
+    EXPECT_EQ(log.warnings, std::vector<std::string>{});
+    EXPECT_NE(log.notes.at(0).find(kernels), std::string::npos) << log.notes[0];
+  }
+}
+
 TEST(KernelsByName, AnUnknownNameIsRefused) {
   EXPECT_FALSE(available("abacus"));
   EXPECT_TRUE(available("teams"));

@@ -49,7 +49,6 @@ struct Options {
 };
 
 /// Pairs whose nearest-image interaction is scaled. List a pair under both of its atoms.
-/// All arrays are in host memory.
 struct Exclusions {
   /// The entries of atom i are first[i] to first[i + 1] - 1. Null if there are no exclusions.
   const int* first = nullptr;
@@ -62,6 +61,8 @@ struct Exclusions {
   const std::int64_t* ids = nullptr;
   /// If not 0, the arrays are copied to the device only when this number changes.
   std::uint64_t revision = 0;
+  /// Whether all four arrays are in the memory of Kokkos's default device, and not the host's.
+  bool on_device = false;
 };
 
 /// This rank's atoms. Any distribution over ranks is right; compact regions are fastest.
@@ -73,6 +74,7 @@ struct Atoms {
   const double* charges = nullptr;
   Exclusions exclusions;
   /// Whether positions, charges and Request::forces are in the memory of Kokkos's default device.
+  /// They are used on its default instance, and the solver has done with them when it returns.
   bool on_device = false;
 };
 
@@ -93,6 +95,8 @@ struct Request {
   bool probe_uncharged = false;
   /// Evaluates in double precision even if mixed would meet the accuracy, as a line search needs.
   bool full_precision = false;
+  /// Waits for a GPU after each phase, which is slower but makes Report::seconds true.
+  bool time_phases = false;
 };
 
 /// Sums over all ranks.

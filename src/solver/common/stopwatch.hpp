@@ -3,6 +3,8 @@
 #include <array>
 #include <chrono>
 
+#include "kokkos_kernels/device/device.hpp"
+
 namespace periodize {
 
 enum class Phase {
@@ -26,8 +28,7 @@ inline constexpr std::array phase_names{"set-up", "lists",   "bin",          "ex
                                         "P2M",    "M2M",     "M2L",          "far field",  "L2L",
                                         "L2P",    "collect", "communication"};
 
-/// Books wall time to phases. It does not wait for a GPU, whose time goes to the next phase that
-/// does.
+/// Books wall time to phases.
 class Stopwatch {
  public:
   /// Books its lifetime to a phase. Within a set-up, everything counts as set-up.
@@ -45,6 +46,10 @@ class Stopwatch {
     Phase outer_;
   };
 
+  /// Whether a phase ends only when a GPU has done its work. If not, the step is faster, but that
+  /// work is booked to the next phase that needs its results.
+  void wait_for_device(bool waits) { waits_ = waits; }
+
   [[nodiscard]] Scope time(Phase phase) { return {*this, phase}; }
   double seconds(std::size_t phase) const { return seconds_.at(phase); }
 
@@ -52,12 +57,14 @@ class Stopwatch {
   using Clock = std::chrono::steady_clock;
 
   void enter(Phase phase) {
+    if (waits_) kernels::Device::finish();
     const Clock::time_point now = Clock::now();
     seconds_[static_cast<int>(phase_)] += std::chrono::duration<double>(now - since_).count();
     since_ = now;
     phase_ = phase;
   }
 
+  bool waits_ = false;
   Phase phase_ = Phase::idle;
   Clock::time_point since_ = Clock::now();
   std::array<double, phase_names.size() + 1> seconds_{};

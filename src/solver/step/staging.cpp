@@ -6,15 +6,14 @@ namespace {
 /// With eight copies of each, the chain of copies stays within an int.
 constexpr int most_atoms = 30000000;
 
-std::optional<Fault> fault_of(const Atoms& atoms, int ranks) {
+std::optional<Fault> fault_of(const Atoms& atoms, int entries, int ranks) {
   const Exclusions& exclusions = atoms.exclusions;
   if (atoms.count < 0 || atoms.ghosts < 0) return Fault::negative_count;
   if (atoms.count > most_atoms) return Fault::too_many_atoms;
   if (atoms.count == 0) return std::nullopt;
   if (atoms.positions == nullptr || atoms.charges == nullptr) return Fault::missing_array;
-  if (exclusions.first == nullptr || exclusions.first[atoms.count] == 0) return std::nullopt;
-  if (exclusions.first[atoms.count] < 0 || exclusions.partner == nullptr ||
-      exclusions.weight == nullptr) {
+  if (entries == 0) return std::nullopt;
+  if (entries < 0 || exclusions.partner == nullptr || exclusions.weight == nullptr) {
     return Fault::bad_exclusion;
   }
   if (exclusions.ids == nullptr && (atoms.ghosts > 0 || ranks > 1)) return Fault::missing_ids;
@@ -43,15 +42,27 @@ kernels::Span<const T> Staging::staged(const T* host, std::int64_t size, kernels
   return unchanged && buffer.span().size == size ? buffer.span() : buffer.assign(host, size);
 }
 
+int Staging::count_entries(const Atoms& atoms) {
+  const Exclusions& exclusions = atoms.exclusions;
+  if (exclusions.first == nullptr || atoms.count <= 0 || atoms.count > most_atoms) return 0;
+  const int* end = exclusions.first + atoms.count;
+  if (!exclusions.on_device) return *end;
+  if (exclusions.revision == 0 || exclusions.revision != counted_.revision || end != counted_.end) {
+    counted_ = {exclusions.revision, end, 0};
+    kernels::Device::copy_out(&counted_.entries, end, sizeof *end);
+  }
+  return counted_.entries;
+}
+
 Input Staging::input(const Atoms& atoms, bool probes) {
   const auto timed = context_.watch.time(Phase::bin);
   Input input;
-  const std::optional<Fault> fault = fault_of(atoms, context_.ranks.size());
+  const int entries = count_entries(atoms);
+  const std::optional<Fault> fault = fault_of(atoms, entries, context_.ranks.size());
   if (fault) input.faults[*fault] = 1;
   if (fault || atoms.count == 0) return input;
 
   const Exclusions& exclusions = atoms.exclusions;
-  const int entries = exclusions.first != nullptr ? exclusions.first[atoms.count] : 0;
   const std::int64_t all = std::int64_t{atoms.count} + (entries > 0 ? atoms.ghosts : 0);
   kernels::AtomArrays& arrays = input.atoms;
   arrays.count = atoms.count;
@@ -64,12 +75,16 @@ Input Staging::input(const Atoms& atoms, bool probes) {
     arrays.charges = staged(atoms.charges, all, charges_);
   }
   const bool unchanged = exclusions.revision != 0 && exclusions.revision == revision_;
-  revision_ = exclusions.revision;
-  if (exclusions.ids != nullptr) arrays.ids = staged(exclusions.ids, all, ids_, unchanged);
+  revision_ = exclusions.on_device ? 0 : exclusions.revision;
+  const auto list = [&](const auto* values, std::int64_t size, auto& buffer) {
+    using List = decltype(staged(values, size, buffer));
+    return exclusions.on_device ? List{values, size} : staged(values, size, buffer, unchanged);
+  };
+  if (exclusions.ids != nullptr) arrays.ids = list(exclusions.ids, all, ids_);
   if (entries > 0) {
-    arrays.first_exclusion = staged(exclusions.first, atoms.count + 1, first_, unchanged);
-    arrays.partners = staged(exclusions.partner, entries, partners_, unchanged);
-    arrays.weights = staged(exclusions.weight, entries, weights_, unchanged);
+    arrays.first_exclusion = list(exclusions.first, atoms.count + 1, first_);
+    arrays.partners = list(exclusions.partner, entries, partners_);
+    arrays.weights = list(exclusions.weight, entries, weights_);
   }
   return input;
 }
