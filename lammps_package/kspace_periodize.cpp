@@ -109,6 +109,7 @@ void Periodize::init() {
   run_.reset();
   if (comm->me == 0) utils::logmesg(lmp, text("Periodize initialization ...\n"));
   check_system(lmp, *this);
+  if (!knows_kokkos()) check_host_forces_are_merged(lmp);
   // A fix adapt sets the scale anew in each run.
   scale = 1.0;
   scalar_pressure_flag = 0;
@@ -271,7 +272,9 @@ void Periodize::prepare() {
   }
   if (!run_->begun) begin_run();
   pair_->check_scale(scale);
-  charges_->follow_topology(execution_space == Host, [this](unsigned mask) { sync_to_host(mask); });
+  charges_->follow_topology(
+      execution_space == Host, [this](unsigned mask) { sync_to_host(mask); },
+      [this](periodize::Exclusions& lists) { return list_special_pairs_on_device(lists); });
 }
 
 void Periodize::begin_run() {
@@ -305,6 +308,7 @@ void Periodize::compute(int eflag, int vflag) {
   periodize::Request request;
   request.scale = qqrd2e * (scales_all ? 1.0 : scale);
   request.virial = vflag_global != 0;
+  request.time_phases = timing_;
   request.full_precision = needs_full_precision();
   if (eflag_atom != 0) request.potentials = eatom != nullptr ? eatom : &unused;
   if (vflag_atom != 0) request.atom_virials = vatom != nullptr ? vatom[0] : &unused;

@@ -16,6 +16,7 @@ KSpaceStyle(periodize,Periodize);
 
 namespace periodize {
 struct Atoms;
+struct Exclusions;
 struct Request;
 struct Totals;
 }  // namespace periodize
@@ -62,9 +63,14 @@ class Periodize : public KSpace, public ElectrodeKSpace {
     double* forces;
   };
 
+  /// Whether the style keeps the arrays of the KOKKOS package in step by itself.
+  [[nodiscard]] virtual bool knows_kokkos() const { return false; }
   /// An accelerated subclass brings the arrays up to date and marks the forces as modified.
   /// Asked once in each compute(), unless needs_host().
   virtual std::optional<DeviceArrays> device_arrays() { return std::nullopt; }
+  /// Asked after each reneighboring, if the style runs on a device. If the answer is no, which it
+  /// is on all ranks or none, the host lists them.
+  virtual bool list_special_pairs_on_device(periodize::Exclusions& /*exclusions*/) { return false; }
   /// Called before the host reads the arrays in `mask`, which is made of LAMMPS's atom masks.
   /// With the tags, atom->map() is read too.
   virtual void sync_to_host(unsigned /*mask*/) {}

@@ -7,7 +7,10 @@
 #include "atom_masks.h"
 #include "comm.h"
 #include "error.h"
+#include "force.h"
 #include "kokkos.h"
+#include "views/rows_of_doubles.h"
+#include "views/special_lists.h"
 
 namespace LAMMPS_NS {
 namespace {
@@ -16,26 +19,30 @@ constexpr ExecutionSpace device_space = ExecutionSpaceFromDevice<LMPDeviceType>:
 constexpr unsigned device_datamask = X_MASK | Q_MASK | F_MASK;
 
 template <class DualView>
-using DeviceView = std::decay_t<decltype(std::declval<DualView&>().template view<LMPDeviceType>())>;
-
-template <class DualView, class View = DeviceView<DualView>>
-constexpr bool has_rows_of_doubles =
-    std::is_same_v<typename View::value_type, double> &&
-    (View::rank == 1 || std::is_same_v<typename View::array_layout, Kokkos::LayoutRight>);
-
-// This depends on LAMMPS's build options KOKKOS_PREC and KOKKOS_LAYOUT.
-constexpr bool solver_can_use_views = has_rows_of_doubles<decltype(AtomKokkos::k_x)> &&
-                                      has_rows_of_doubles<decltype(AtomKokkos::k_q)> &&
-                                      has_rows_of_doubles<decltype(AtomKokkos::k_f)>;
+auto on_device(DualView& array) {
+  return array.template view<LMPDeviceType>();
+}
 
 template <class DualView>
-double* device_data(DualView& array) {
-  if constexpr (has_rows_of_doubles<DualView>) {
-    return array.template view<LMPDeviceType>().data();
-  } else {
-    return nullptr;
+using DeviceView = decltype(on_device(std::declval<DualView&>()));
+
+/// What SpecialLists reads.
+struct DeviceBonds {
+  DeviceView<decltype(AtomKokkos::k_tag)> tag;
+  DeviceView<decltype(AtomKokkos::k_nspecial)> nspecial;
+  DeviceView<decltype(AtomKokkos::k_special)> special;
+  double weights[3];
+  int map_style;
+  tagint highest_id;
+  decltype(AtomKokkos::k_map_array) map_array;
+  decltype(AtomKokkos::k_map_hash) map_hash;
+
+  // The ID of a deleted atom may lie past the end of the array.
+  KOKKOS_INLINE_FUNCTION int index_of(tagint id) const {
+    if (map_style == Atom::MAP_ARRAY && id > highest_id) return -1;
+    return AtomKokkos::map_kokkos<LMPDeviceType>(id, map_style, map_array, map_hash);
   }
-}
+};
 
 // Later releases have this flag, and copy the arrays of a style without it to the host and back.
 template <class Style>
@@ -46,8 +53,18 @@ auto set_kokkosable(Style* style, bool value) -> decltype(void(style->kokkosable
 
 }  // namespace
 
+struct PeriodizeKokkos::Views {
+  Periodize_NS::RowsOfDoubles<DeviceView<decltype(AtomKokkos::k_x)>> positions;
+  Periodize_NS::RowsOfDoubles<DeviceView<decltype(AtomKokkos::k_q)>> charges;
+  Periodize_NS::RowsOfDoubles<DeviceView<decltype(AtomKokkos::k_f)>> forces;
+  Periodize_NS::SpecialLists<LMPDeviceType> special;
+  bool forces_begun = false;
+};
+
 PeriodizeKokkos::PeriodizeKokkos(LAMMPS* lammps)
-    : Periodize(lammps), host_datamask_(datamask_read) {}
+    : Periodize(lammps), views_(std::make_unique<Views>()), host_datamask_(datamask_read) {}
+
+PeriodizeKokkos::~PeriodizeKokkos() = default;
 
 void PeriodizeKokkos::init() {
   if (lmp->kokkos == nullptr || lmp->kokkos->kokkos_exists == 0) {
@@ -57,10 +74,13 @@ void PeriodizeKokkos::init() {
   atomKK = static_cast<AtomKokkos*>(atom);
   Periodize::init();
 
-  on_device_ = solver_can_use_views && !needs_host();
+  on_device_ = !needs_host();
   execution_space = on_device_ ? device_space : Host;
   datamask_read = on_device_ ? device_datamask : host_datamask_;
   set_kokkosable(this, on_device_);
+  // While host and device styles overlap, verlet/kk merges their forces by itself, and misses those
+  // in atom->f where that is a third array. Without overlap it copies the forces to and fro.
+  if (!on_device_) lmp->kokkos->allow_overlap = 0;
   if (comm->me == 0) {
     utils::logmesg(lmp, std::string(on_device_ ? "  works on the Kokkos views of the atoms\n"
                                                : "  works on the host arrays of the atoms\n"));
@@ -72,13 +92,44 @@ void PeriodizeKokkos::init() {
 void PeriodizeKokkos::compute(int eflag, int vflag) {
   const bool called_from_host = on_device_ && lmp->kokkos->auto_sync != 0;
   if (called_from_host) atomKK->sync(device_space, device_datamask);
+  views_->forces_begun = false;
   Periodize::compute(eflag, vflag);
+  if (views_->forces_begun) views_->forces.end_sums(on_device(atomKK->k_f), atom->nlocal);
   if (called_from_host) atomKK->modified(device_space, F_MASK);
+}
+
+double PeriodizeKokkos::memory_usage() {
+  return Periodize::memory_usage() + views_->positions.bytes() + views_->charges.bytes() +
+         views_->forces.bytes() + views_->special.bytes();
 }
 
 std::optional<Periodize::DeviceArrays> PeriodizeKokkos::device_arrays() {
   if (!on_device_) return std::nullopt;
-  return DeviceArrays{device_data(atomKK->k_x), device_data(atomKK->k_q), device_data(atomKK->k_f)};
+  const int all = atom->nlocal + atom->nghost;
+  views_->forces_begun = true;
+  return DeviceArrays{views_->positions.read(on_device(atomKK->k_x), all),
+                      views_->charges.read(on_device(atomKK->k_q), all),
+                      views_->forces.begin_sums(on_device(atomKK->k_f), atom->nlocal)};
+}
+
+bool PeriodizeKokkos::list_special_pairs_on_device(periodize::Exclusions& exclusions) {
+  atomKK->sync(device_space, TAG_MASK | SPECIAL_MASK);
+  if (atom->map_style == Atom::MAP_ARRAY) atomKK->k_map_array.sync<LMPDeviceType>();
+  if (atom->map_style == Atom::MAP_HASH) atomKK->k_map_hash.sync<LMPDeviceType>();
+  const double* weights = force->special_coul;
+  const DeviceBonds bonds{on_device(atomKK->k_tag),
+                          on_device(atomKK->k_nspecial),
+                          on_device(atomKK->k_special),
+                          {weights[1], weights[2], weights[3]},
+                          atom->map_style,
+                          atom->map_tag_max,
+                          atomKK->k_map_array,
+                          atomKK->k_map_hash};
+  const auto lists = views_->special.rebuild(bonds, atom->nlocal, atom->nghost);
+  int complete = lists ? 1 : 0;
+  MPI_Allreduce(MPI_IN_PLACE, &complete, 1, MPI_INT, MPI_MIN, world);
+  if (complete != 0) exclusions = *lists;
+  return complete != 0;
 }
 
 // Never the forces: while host and device styles overlap, each side holds only its own share.

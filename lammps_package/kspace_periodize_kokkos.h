@@ -16,14 +16,21 @@ namespace LAMMPS_NS {
 class PeriodizeKokkos : public Periodize {
  public:
   explicit PeriodizeKokkos(class LAMMPS* lammps);
+  ~PeriodizeKokkos() override;
 
   void init() override;
   void compute(int eflag, int vflag) override;
+  double memory_usage() override;
 
  private:
+  struct Views;
+
+  [[nodiscard]] bool knows_kokkos() const override { return true; }
   std::optional<DeviceArrays> device_arrays() override;
+  bool list_special_pairs_on_device(periodize::Exclusions& exclusions) override;
   void sync_to_host(unsigned mask) override;
 
+  std::unique_ptr<Views> views_;
   bool on_device_ = false;
   /// What the plain style reads, for the runs that stay on the host.
   decltype(datamask_read) host_datamask_;

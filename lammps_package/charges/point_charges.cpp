@@ -24,10 +24,13 @@ bool PointCharges::configure(double g_ewald) {
 // Whatever reorders atoms or changes bonds must also rebuild the neighbor lists. Their counter
 // alone would not do, as each frame of a rerun sets it back to zero.
 void PointCharges::follow_topology(bool positions_on_host,
-                                   const std::function<void(unsigned)>& sync) {
+                                   const std::function<void(unsigned)>& sync,
+                                   const ListOnDevice& list_on_device) {
   if (!excludes_ && !has_sites_ && !restores_) return;
   if (neighbor->ago != 0 && neighbor_builds_ == neighbor->ncalls) return;
   neighbor_builds_ = neighbor->ncalls;
+  device_pairs_ = {};
+  if (!positions_on_host && !need_host_ && list_on_device(device_pairs_)) return;
 
   using Images = SpecialPairs::Images;
   Images images = positions_on_host ? Images::as_lammps : Images::any;
@@ -54,7 +57,9 @@ periodize::Atoms PointCharges::atoms(bool with_exclusions) {
   atoms.count = atom->nlocal;
   atoms.positions = has_sites_ ? tip4p_.positions() : atom->x[0];
   atoms.charges = atom->q;
-  if (excludes_ && with_exclusions) atoms.exclusions = special_.exclusions();
+  if (excludes_ && with_exclusions) {
+    atoms.exclusions = device_pairs_.on_device ? device_pairs_ : special_.exclusions();
+  }
   if (restores_ || atoms.exclusions.first != nullptr) atoms.ghosts = atom->nghost;
   return atoms;
 }
@@ -66,7 +71,7 @@ double* PointCharges::begin_forces() {
 void PointCharges::correct(const periodize::Atoms& atoms, const periodize::Request& request,
                            bool split, bool sum_totals, periodize::Totals& totals) const {
   if (split && restores_) restored_.add(atoms, request, sum_totals, totals);
-  if (atoms.exclusions.first == nullptr) return;
+  if (atoms.exclusions.first == nullptr || atoms.exclusions.on_device) return;
   special_.scale_long_pairs(atoms, request, sum_totals, totals);
   if (pair_.mode() == Mode::kept_softened) {
     special_.give_back(pair_.parts().all(), atoms, request, sum_totals, totals);

@@ -17,6 +17,8 @@ class PairLink;
 /// LAMMPS's atoms as the solver's charges, and the solver's results as values of those atoms.
 class PointCharges : protected Pointers {
  public:
+  using ListOnDevice = std::function<bool(periodize::Exclusions&)>;
+
   PointCharges(LAMMPS* lammps, const PairLink& pair)
       : Pointers(lammps), pair_(pair), special_(lammps), restored_(lammps), tip4p_(lammps) {}
 
@@ -26,8 +28,10 @@ class PointCharges : protected Pointers {
   [[nodiscard]] bool need_host() const { return need_host_; }
 
   /// Renews the special pairs and sites if LAMMPS has rebuilt its lists. `sync` is called with the
-  /// mask of the arrays that are about to be read. Collective.
-  void follow_topology(bool positions_on_host, const std::function<void(unsigned)>& sync);
+  /// mask of the arrays that are about to be read. If the positions are on a device,
+  /// `list_on_device` may make the special pairs there. Collective.
+  void follow_topology(bool positions_on_host, const std::function<void(unsigned)>& sync,
+                       const ListOnDevice& list_on_device);
   /// From the host's arrays. The exclusions are for a sum of the bare 1/r.
   periodize::Atoms atoms(bool with_exclusions);
   /// Where the solver is to add its forces.
@@ -43,6 +47,8 @@ class PointCharges : protected Pointers {
  private:
   const PairLink& pair_;
   SpecialPairs special_;
+  /// Takes the place of `special_` if it is on a device.
+  periodize::Exclusions device_pairs_;
   RestoredPairs restored_;
   Tip4pSites tip4p_;
   bool has_sites_ = false;

@@ -9,6 +9,7 @@
 #include "domain.h"
 #include "error.h"
 #include "force.h"
+#include "info.h"
 #include "kspace.h"
 #include "modify.h"
 #include "pair.h"
@@ -43,6 +44,22 @@ void check_system(LAMMPS* lmp, const KSpace& style) {
   refuse_if(
       starts_with(lmp->update->integrate_style, "verlet/split") && (tip4p || domain.triclinic != 0),
       "cannot use run_style verlet/split with TIP4P or a triclinic box. Use run_style verlet");
+}
+
+// If a GPU's forces are floats or lie column by column, atom->f is a third array beside the two of
+// the KOKKOS package, and verlet/kk leaves it out when it merges the host's and the GPU's forces.
+void check_host_forces_are_merged(LAMMPS* lmp) {
+  const auto has = [](const char* category, const char* setting) {
+    return Info::has_accelerator_feature("KOKKOS", category, setting);
+  };
+  const bool on_gpu = has("api", "cuda") || has("api", "hip") || has("api", "sycl");
+  const bool third_array = has("precision", "single") || has("layout", "default");
+  if (lmp->kokkos != nullptr && on_gpu && third_array) {
+    lmp->error->all(FLERR,
+                    text("Kspace style periodize would lose its forces in a LAMMPS for GPUs ",
+                         "with KOKKOS_PREC=single or KOKKOS_LAYOUT=default. Use ",
+                         "periodize/kk, or build LAMMPS with other values"));
+  }
 }
 
 bool warn_of_net_charge(LAMMPS* lmp, double charge) {

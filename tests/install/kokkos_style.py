@@ -20,6 +20,10 @@ SPACING, SIDE = 3.2, 4
 
 COULOMB = "pair_style lj/cut/coul/long 6.0"
 NVE = "fix move all nve\nrun 12"
+# It stays in the special lists of its molecule, so the device leaves those to the host.
+DELETE = (
+    "group gone id 3\ndelete_bonds gone multi any remove\ndelete_atoms group gone compress no"
+)
 # The pair style, what comes before kspace_style, and the run.
 CASES = {
     "nve": (COULOMB, "", NVE),
@@ -39,6 +43,8 @@ CASES = {
         "",
         f"fix swap all atom/swap 2 3 11 1e5 types 2 3 ke no\n{NVE}",
     ),
+    "ewald_split": (COULOMB, "", NVE),
+    "deleted_partner": (COULOMB, "", f"{NVE}\n{DELETE}\nrun 5"),
     "tip4p": ("pair_style lj/cut/tip4p/long 1 2 1 1 0.15 6.0", "", NVE),
 }
 
@@ -88,15 +94,15 @@ def script(case, kspace):
         bond_coeff 1 450 1.0
         angle_style harmonic
         angle_coeff 1 55 106
-        {kspace}
+        {kspace.replace(STYLE, STYLE + (" split ewald" if case == "ewald_split" else " split no"))}
         velocity all create 300 5 loop geom
         timestep 0.5
         neigh_modify every 4 delay 0 check no
         atom_modify sort 4 2.0
         group oxygen type 1
         group hydrogen type 2 3
-        compute energy all pe/atom kspace
-        compute stress all stress/atom NULL kspace
+        compute energy all pe/atom pair kspace
+        compute stress all stress/atom NULL pair kspace
         compute sums all reduce sumsq c_energy c_stress[1] c_stress[4]
         compute groups oxygen {between_groups}
         thermo_style custom step elong pxx pxy c_sums[*] c_groups
