@@ -1,6 +1,13 @@
 add_subdirectory(support)
 add_subdirectory(solver)
-add_subdirectory(device)
+if(NOT PERIODIZE_DEVICE_BUILD)
+  add_subdirectory(kernels)
+  # The simulated device switches stacks in a way that sanitizers and Clang for ARM do not support.
+  if(NOT PERIODIZE_SANITIZE AND CMAKE_SYSTEM_NAME STREQUAL Linux
+      AND (CMAKE_CXX_COMPILER_ID STREQUAL GNU OR CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64))
+    add_subdirectory(device)
+  endif()
+endif()
 add_subdirectory(black_box)
 if(PERIODIZE_PLUGIN)
   add_subdirectory(lammps)

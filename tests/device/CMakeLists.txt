@@ -1,16 +1,58 @@
 # The kernels, compiled for the simulated device. Ahead of the library on a link line, they take
 # the place of its own.
 get_target_property(kernel_sources periodize_kernels SOURCES)
-add_library(periodize_simulated_kernels OBJECT ${kernel_sources} simulator.cpp)
-target_include_directories(periodize_simulated_kernels PUBLIC ${PROJECT_SOURCE_DIR} PRIVATE kokkos)
-target_compile_definitions(periodize_simulated_kernels PRIVATE KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK)
-target_compile_options(periodize_simulated_kernels PRIVATE -O2 -fno-math-errno)
+function(periodize_add_simulated_kernels name)
+  add_library(${name} OBJECT EXCLUDE_FROM_ALL ${kernel_sources})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR} kokkos)
+  target_compile_options(${name} PRIVATE -O2 -fno-math-errno ${ARGN})
+  target_compile_definitions(${name} PRIVATE PERIODIZE_SIMULATED_DEVICE)
+endfunction()
+periodize_add_simulated_kernels(periodize_simulated_kernels -DKOKKOS_ENABLE_DEBUG_BOUNDS_CHECK)
 
-# The same objects as a test program of the solver, on the simulated device.
-function(periodize_add_simulated_twin name original)
-  add_executable(${name} $<TARGET_OBJECTS:${original}>)
-  set_target_properties(${name} PROPERTIES LINKER_LANGUAGE CXX)
-  target_link_libraries(${name} PRIVATE periodize_simulated_kernels periodize_test_harness ${ARGN})
+add_library(periodize_simulator OBJECT simulator.cpp)
+target_include_directories(periodize_simulator PRIVATE ${PROJECT_SOURCE_DIR})
+
+function(periodize_add_simulated_program name)
+  add_executable(${name} ${ARGN})
+  target_compile_options(${name} PRIVATE -O0)
+  target_link_libraries(${name} PRIVATE
+    periodize_simulated_kernels periodize_simulator periodize_test_harness)
 endfunction()
 
-periodize_add_simulated_twin(periodize_simulated_tests periodize_solver_tests GTest::gtest_main)
+# The solver's own test programs, linked once more.
+periodize_add_simulated_program(periodize_simulated_tests
+  $<TARGET_OBJECTS:periodize_solver_tests> simulator_test.cpp)
+target_link_libraries(periodize_simulated_tests PRIVATE GTest::gtest_main)
+set(part_file ${PROJECT_SOURCE_DIR}/tests/solver/emulated_tests.txt)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${part_file})
+file(STRINGS ${part_file} part REGEX "^[^#]")
+list(JOIN part : part)
+add_test(NAME device.simulated
+  COMMAND periodize_simulated_tests --gtest_filter=SimulatedDevice.*:SelfCheckOfADevice.*:${part})
+periodize_set_test_threads(device.simulated 1)
+
+if(PERIODIZE_MPI)
+  periodize_add_simulated_program(periodize_simulated_mpi_tests
+    $<TARGET_OBJECTS:periodize_mpi_tests>)
+  target_link_libraries(periodize_simulated_mpi_tests PRIVATE MPI::MPI_CXX)
+  # A GPU makes other plans than a CPU, so it has answers of its own.
+  set(part --gtest_filter=Ranks.The*:Ranks.May*:Ranks.Without*:Ranks.AnError*:*AnyOwners/slab)
+  periodize_add_mpi_test(device.simulated.1_rank 1 1 PROGRAM periodize_simulated_mpi_tests
+    ${part} --record)
+  periodize_add_mpi_test(device.simulated.2_ranks 2 1 PROGRAM periodize_simulated_mpi_tests ${part})
+endif()
+
+# For scripts/check-cuda.
+periodize_add_simulated_program(periodize_launch_shapes EXCLUDE_FROM_ALL launch_shapes.cpp)
+
+# For scripts/gpu-model. These kernels are plain scalar code that traces what it does.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  periodize_add_simulated_kernels(periodize_traced_kernels -O3 -mavx2 -mfma -ffp-contract=fast
+    -fno-tree-vectorize -fno-tree-loop-distribute-patterns -fno-trapping-math -finline-limit=100000
+    -ffixed-r10 -ffixed-r11 -fvisibility=hidden -B${CMAKE_CURRENT_SOURCE_DIR}/model/)
+  # ccache would not notice a change of the tracing.
+  set_target_properties(periodize_traced_kernels PROPERTIES CXX_COMPILER_LAUNCHER "")
+  add_executable(periodize_gpu_model EXCLUDE_FROM_ALL model/roofline.cpp model/warp_counts.cpp)
+  target_link_libraries(periodize_gpu_model PRIVATE
+    periodize_traced_kernels periodize_simulator periodize_test_harness)
+endif()

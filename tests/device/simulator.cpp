@@ -185,8 +185,12 @@ void release(void* allocated) {
 }
 
 void fence() {
-  if (observer != nullptr) observer->fenced();
   if (!sabotage().ignores_fences) drain();
+  if (observer != nullptr) observer->fenced();
+}
+
+bool is_idle() {
+  return queued == 0;
 }
 
 void* queue_entry(const char* label, void (*run)(const void*)) {
@@ -209,7 +213,7 @@ void run_grid(const Grid& grid, ThreadBody body, const void* kernel) {
   in_kernel = true;
   shuffled(grid.blocks, [&](int index) {
     block.index = index;
-    run_block(grid);
+    if (observer == nullptr || observer->wants_block()) run_block(grid);
   });
   in_kernel = false;
 }

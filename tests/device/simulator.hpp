@@ -23,6 +23,8 @@ void* allocate(std::size_t bytes);
 /// Fences first, as cudaFree does.
 void release(void* memory);
 void fence();
+/// Whether no work is waiting.
+bool is_idle();
 
 inline constexpr std::size_t memory_bytes = std::size_t{1} << 32;
 inline char* memory_start = nullptr;
@@ -49,6 +51,9 @@ struct Grid {
   int threads;
   std::size_t scratch_bytes = 0;
   bool has_barriers = false;
+  /// The blocks for which a multiprocessor has registers, at least.
+  int resident = 4;
+  const char* functor = "";  ///< the mangled name of its type
 };
 
 using ThreadBody = void (*)(const void* kernel, int block, int thread);
@@ -85,14 +90,18 @@ Sabotage& sabotage();
 class Observer {
  public:
   virtual ~Observer() = default;
-  virtual void fenced() = 0;
-  virtual void copied(std::size_t bytes, bool crosses_bus) = 0;
+  virtual void fenced() {}
+  virtual void copied(std::size_t /*bytes*/, bool /*crosses_bus*/) {}
   virtual void launched(const char* label, const Grid& grid) = 0;
+  /// That launch was a reduction, or the first pass of a scan.
+  virtual void added_up() {}
+  /// Whether the next block of that launch is to run at all.
+  virtual bool wants_block() { return true; }
   /// A thread is about to run, and has then reached a barrier or its end.
-  virtual void thread_starts(int thread) = 0;
-  virtual void thread_stops(int thread) = 0;
+  virtual void thread_starts(int /*thread*/) {}
+  virtual void thread_stops(int /*thread*/) {}
   /// All threads of the block have done so.
-  virtual void threads_met(bool at_end) = 0;
+  virtual void threads_met(bool /*at_end*/) {}
 };
 inline Observer* observer = nullptr;
 

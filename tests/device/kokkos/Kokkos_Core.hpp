@@ -7,6 +7,7 @@
 #include <cstring>
 #include <functional>
 #include <string>
+#include <typeinfo>
 #include <utility>
 
 #include "tests/device/simulator.hpp"
@@ -16,10 +17,12 @@
 #define KOKKOS_INLINE_FUNCTION inline
 #define KOKKOS_FORCEINLINE_FUNCTION inline __attribute__((always_inline))
 
+#ifdef KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK
 /// Span calls this with each address that it gives out.
 #define PERIODIZE_CHECK_ADDRESS(address)                                               \
   if (!periodize::simulator::is_on_device(address) && periodize::simulator::in_kernel) \
   periodize::simulator::fail("a kernel reaches into the host's memory")
+#endif
 
 namespace Kokkos {
 inline namespace simulated {
@@ -99,10 +102,6 @@ template <class T>
 T atomic_fetch_add(T* sum, T value) {
   return std::exchange(*sum, *sum + value);
 }
-template <class T>
-void atomic_add(T* sum, T value) {
-  *sum += value;
-}
 
 template <class Pointer, class Space, class Traits>
 struct View {
@@ -113,9 +112,6 @@ struct View {
   View(Pointer data, std::size_t size) : start(data), bytes(size * sizeof *data) {
     if (simulator::is_on_device(data) != on_device) simulator::fail("a view of the wrong memory");
   }
-  View(const Scratch& scratch, std::size_t size)
-      : View(static_cast<Pointer>(scratch.get_shmem(shmem_size(size))), size) {}
-  static std::size_t shmem_size(std::size_t size) { return size * sizeof(*Pointer{}); }
   Pointer data() const { return start; }
 };
 
@@ -165,6 +161,7 @@ void parallel_reduce(const std::string& label, const RangePolicy<Traits...>& ran
     const std::size_t count = functor.value_count;
     double* const terms = simulator::zeroed_terms(count * range.count);
     range.run([&](int item) { functor(item, terms + count * item); });
+    if (simulator::observer != nullptr) simulator::observer->added_up();
     for (std::size_t k = 0; k < count; ++k) {
       long double sum = 0;  // as good as a tree of sums
       for (int item = 0; item < range.count; ++item) sum += terms[count * item + k];
@@ -184,6 +181,7 @@ void parallel_scan(const std::string& label, const RangePolicy<Traits...>& range
       functor(item, term, false);
       sums[item + 1] = term;
     });
+    if (simulator::observer != nullptr) simulator::observer->added_up();
     for (int item = 0; item < range.count; ++item) sums[item + 1] += sums[item];
     range.run([&](int item) {
       auto sum = static_cast<typename Functor::value_type>(sums[item]);
@@ -208,19 +206,18 @@ inline std::size_t PerTeam(std::size_t bytes) {
   return bytes;
 }
 
-template <class Trait>
-inline constexpr int most_threads = 1024;
-template <unsigned Threads, unsigned Blocks>
-inline constexpr int most_threads<LaunchBounds<Threads, Blocks>> = Threads;
-
 template <class... Traits>
 struct TeamPolicy {
   using member_type = TeamMember;
+};
+
+template <unsigned Threads, unsigned Blocks, class Hint>
+struct TeamPolicy<DefaultExecutionSpace, LaunchBounds<Threads, Blocks>, Hint> {
   simulator::Grid grid;
 
   TeamPolicy(const DefaultExecutionSpace& /*space*/, int teams, int threads)
-      : grid{teams, threads, 8, true} {
-    if (threads > std::min({most_threads<Traits>...})) simulator::fail("a team exceeds its bound");
+      : grid{teams, threads, 8, true, static_cast<int>(Threads * Blocks) / threads} {
+    if (threads > static_cast<int>(Threads)) simulator::fail("a team exceeds its bound");
   }
   void set_scratch_size(int level, std::size_t bytes) {
     if (level != 0) simulator::fail("scratch memory is asked for in global memory");
@@ -231,7 +228,9 @@ struct TeamPolicy {
 template <class... Traits, class Functor>
 void parallel_for(const std::string& label, const TeamPolicy<Traits...>& policy,
                   const Functor& functor) {
-  simulator::enqueue(label.c_str(), [grid = policy.grid, functor] {
+  simulator::Grid grid = policy.grid;
+  grid.functor = typeid(Functor).name();
+  simulator::enqueue(label.c_str(), [grid, functor] {
     simulator::run(grid, [&](int block, int thread) { functor(TeamMember{grid, block, thread}); });
   });
 }

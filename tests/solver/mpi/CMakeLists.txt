@@ -1,13 +1,16 @@
 periodize_add_test_program(periodize_mpi_tests distribution_test.cpp grid_test.cpp main.cpp ranks.cpp)
 target_link_libraries(periodize_mpi_tests PRIVATE Eigen3::Eigen MPI::MPI_CXX)
 
-set(answers ${CMAKE_CURRENT_BINARY_DIR}/serial_answers)
-file(MAKE_DIRECTORY ${answers})
-
 function(periodize_add_mpi_test name ranks threads)
+  cmake_parse_arguments(PARSE_ARGV 3 test "" PROGRAM "")
+  if(NOT test_PROGRAM)
+    set(test_PROGRAM periodize_mpi_tests)
+  endif()
+  set(answers ${CMAKE_CURRENT_BINARY_DIR}/serial_answers)
+  file(MAKE_DIRECTORY ${answers})
   add_test(NAME ${name}
     COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
-            $<TARGET_FILE:periodize_mpi_tests> ${answers} ${ARGN})
+            $<TARGET_FILE:${test_PROGRAM}> ${answers} ${test_UNPARSED_ARGUMENTS})
   periodize_set_test_threads(${name} ${threads})
   # With more ranks than cores, those that wait must give way: first MPICH, then Open MPI.
   set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT
@@ -17,9 +20,9 @@ function(periodize_add_mpi_test name ranks threads)
   # The limit turns a deadlock into a failure.
   set_tests_properties(${name} PROPERTIES PROCESSORS ${processors} TIMEOUT 900)
   if("--record" IN_LIST ARGN)
-    set_tests_properties(${name} PROPERTIES FIXTURES_SETUP serial_answers)
+    set_tests_properties(${name} PROPERTIES FIXTURES_SETUP ${test_PROGRAM}_answers)
   else()
-    set_tests_properties(${name} PROPERTIES FIXTURES_REQUIRED serial_answers)
+    set_tests_properties(${name} PROPERTIES FIXTURES_REQUIRED ${test_PROGRAM}_answers)
   endif()
 endfunction()
 
