@@ -76,9 +76,9 @@ def reference(commands: list[str]) -> list[str]:
     return [
         *with_style(commands, "ewald/electrode 1e-9"),
         # A longer cutoff saves most of the waves, of which each costs a pass over the matrix.
-        f"variable reach equal ternary(atoms>1000&&{cutoff}<20,20,{cutoff})",
+        f"variable reach equal ternary(atoms>1000&&{cutoff}<32,32,{cutoff})",
         f"pair_style lj/cut/coul/long {pairs[1]} ${{reach}}",
-        "neigh_modify one 10000",
+        "neigh_modify one 20000 page 1000000",
         # LAMMPS's polynomial for erfc is good to only 1e-7.
         "pair_modify table 18 tabinner 0.5",
         f"kspace_modify gewald $(4/v_reach) kmax/ewald {' '.join(waves)}",
