@@ -16,6 +16,7 @@ namespace LAMMPS_NS {
 class ElectrodeKSpace {
  public:
 #ifdef PERIODIZE_ELECTRODE_DESTRUCTOR
+  // NOLINTNEXTLINE(bugprone-unsafe-to-allow-exceptions): it must be declared as LAMMPS's is
   virtual ~ElectrodeKSpace() noexcept(false) = default;
 #endif
   virtual void compute_vector(double* potentials, int sensors, int sources, bool complement) = 0;
