@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
 import re
 import tempfile
@@ -16,7 +17,8 @@ from .session import Session
 from .tables import at_most, table
 
 INPUTS = ("graph-il/in.conp", "au-aq/in.ffield")
-PEER = "pppm/electrode 1e-7"  # as the examples have it
+# The examples have the first, which is beyond periodize's mixed precision.
+PEERS = ("pppm/electrode 1e-7", "pppm/electrode 1e-6")
 REFERENCE = "periodize 1e-9"  # scripts/sweep-examples compares that sum with ewald/electrode's
 STEPS_PER_TURN = 10
 TURNS = 2
@@ -57,7 +59,7 @@ class Capacitor:
 def two_step_seconds(lammps: Path, path: Path, limit: float) -> float:
     """The peer's set-up with its other way to the matrix. Infinite once it is the slower."""
     with contextlib.closing(Session(lammps)) as session:
-        session.send([*set_up(path, PEER), "kspace_modify amat twostep"])
+        session.send([*set_up(path, PEERS[0]), "kspace_modify amat twostep"])
         return session.cpu_seconds(START, limit)
 
 
@@ -69,35 +71,41 @@ def step_seconds(bench: Bench, entrants: list[Capacitor], turns: int) -> list[fl
     return [each / (turns * STEPS_PER_TURN) for each in seconds]
 
 
+def reference(bench: Bench, path: Path) -> Array:
+    def tight_sum() -> Array:
+        with contextlib.closing(Capacitor(bench.lammps, path, REFERENCE)) as tight:
+            return tight.forces
+
+    return bench.kept(path.parent.name, tight_sum)
+
+
+def set_up_row(bench: Bench, path: Path, one_step: float, ours: float) -> list[str]:
+    two_step = two_step_seconds(bench.lammps, path, one_step)
+    times = [f"{one_step:.1f}", f"{two_step:.1f}" if two_step < math.inf else "stopped as slower"]
+    return [path.parent.name, *times, f"{ours:.2f}", at_most(ours / min(one_step, two_step), 0.5)]
+
+
 def run(bench: Bench, examples: Path, cycles: int) -> str:
     """`examples` is the folder examples/PACKAGES/electrode of LAMMPS."""
     steps, starts = [], []
-    for name in INPUTS[:1] if bench.quick else INPUTS:
+    for name, style in itertools.product(INPUTS[:1] if bench.quick else INPUTS, PEERS):
         path = examples.resolve() / name
-        with contextlib.closing(Capacitor(bench.lammps, path, REFERENCE)) as reference:
-            exact = reference.forces
-        with contextlib.closing(Capacitor(bench.lammps, path, PEER)) as peer:
-            style = f"periodize {peer.error(exact):.2e}"
-            with contextlib.closing(Capacitor(bench.lammps, path, style)) as ours:
+        exact = reference(bench, path)
+        with contextlib.closing(Capacitor(bench.lammps, path, style)) as peer:
+            matched = f"periodize {peer.error(exact):.2e}"
+            with contextlib.closing(Capacitor(bench.lammps, path, matched)) as ours:
                 theirs, own = step_seconds(bench, [peer, ours], TURNS * bench.rounds(cycles))
         errors = [f"{each.error(exact):.1e}" for each in (peer, ours)]
         times = [f"{1e3 * theirs:.0f}", f"{1e3 * own:.0f}", at_most(own / theirs, 0.35)]
-        steps.append([name, *errors, *times])
-
-        one_step = peer.set_up_seconds
-        two_step = two_step_seconds(bench.lammps, path, one_step)
-        ratio = ours.set_up_seconds / min(one_step, two_step)
-        times = [
-            f"{one_step:.1f}",
-            f"{two_step:.1f}" if two_step < math.inf else "stopped as slower",
-        ]
-        starts.append([name, *times, f"{ours.set_up_seconds:.2f}", at_most(ratio, 0.5)])
+        steps.append([name, style, *errors, *times])
+        if style == PEERS[0]:
+            starts.append(set_up_row(bench, path, peer.set_up_seconds, ours.set_up_seconds))
     return table(
-        f"A step with electrodes, when periodize is asked for the error that {PEER} has",
-        ["input", "peer's error", "periodize's", "peer, ms", "periodize, ms", "ratio"],
+        "A step with electrodes, when periodize is asked for the peer's measured error",
+        ["input", "peer", "its error", "periodize's", "peer, ms", "periodize, ms", "ratio"],
         steps,
     ) + table(
-        "The set-up in CPU time, with the fix's inversion of the matrix",
+        f"The set-up beside {PEERS[0]} in CPU time, with the fix's inversion of the matrix",
         ["input", "amat onestep, s", "amat twostep, s", "periodize, s", "ratio"],
         starts,
     )
