@@ -11,3 +11,7 @@ if(benchmark_FOUND)
   target_link_libraries(periodize_kernel_benchmark
     PRIVATE periodize Kokkos::kokkos Eigen3::Eigen benchmark::benchmark)
 endif()
+
+add_executable(periodize_refit EXCLUDE_FROM_ALL refit.cpp)
+target_link_libraries(periodize_refit PRIVATE periodize periodize_test_support Eigen3::Eigen)
+target_compile_options(periodize_refit PRIVATE -O1)

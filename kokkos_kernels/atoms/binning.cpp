@@ -6,6 +6,7 @@ namespace periodize::kernels {
 namespace {
 
 constexpr int no_copy = -1;
+constexpr int parts_of_a_leaf = 64;
 
 struct CountCopies {
   static constexpr const char* label = "periodize::count_copies";
@@ -13,6 +14,25 @@ struct CountCopies {
   Frame frame;
   CellTable leaves;
   int kept_leaves;
+  bool by_part;
+
+  /// A leaf has one bucket, or one for each of its parts.
+  PERIODIZE_INLINE int bucket(int site, int slot, int corner) const {
+    return by_part ? parts_of_a_leaf * slot + part(site, corner) : slot;
+  }
+
+  /// The octant and the octant within it, each in Gray's order, where only one axis changes at a
+  /// time.
+  PERIODIZE_OUT_OF_LINE int part(int site, int corner) const {
+    const Point x = Sharing(in.sites[site].place, frame.smooth).from_centre(corner);
+    int half = 0;
+    int quarter = 0;
+    for (int a = 0; a < 3; ++a) {
+      half = 2 * half + (half % 2 != (x[a] > 0 ? 1 : 0) ? 1 : 0);
+      quarter = 2 * quarter + (quarter % 2 != (std::fabs(x[a]) > 0.25 ? 1 : 0) ? 1 : 0);
+    }
+    return 8 * half + (half % 2 == 0 ? quarter : 7 - quarter);
+  }
 
   /// Calls `found(slot, corner)` for each copy that this rank keeps.
   template <class Found>
@@ -31,7 +51,7 @@ struct CountCopies {
 
   template <class Take>
   PERIODIZE_INLINE void visit(int site, const Take& take) const {
-    for_each_copy(site, [&](int slot, int) { take(slot); });
+    for_each_copy(site, [&](int slot, int corner) { take(bucket(site, slot, corner)); });
   }
 };
 
@@ -51,7 +71,7 @@ struct WriteCopies {
       const Point position = frame.leaf * sharing.from_centre(corner);
       const double charge =
           finder.in.sites[site].charge * sharing.weight(corner, frame.smooth).value;
-      const int copy = take(slot);
+      const int copy = take(finder.bucket(site, slot, corner));
       out.x[copy] = Real(position[0]);
       out.y[copy] = Real(position[1]);
       out.z[copy] = Real(position[2]);
@@ -63,6 +83,16 @@ struct WriteCopies {
       previous = copy;
     });
     last_copy[site] = previous;
+  }
+};
+
+struct JoinParts {
+  static constexpr const char* label = "periodize::join_parts";
+  Span<const int> first_of_part;
+  Span<int> first;
+
+  PERIODIZE_INLINE void operator()(int leaf) const {
+    first[leaf] = first_of_part[parts_of_a_leaf * leaf];
   }
 };
 
@@ -199,10 +229,12 @@ struct CollectVirials {
 }  // namespace
 
 template <class Real>
-Bins<Real>::Bins(Device& device)
+Bins<Real>::Bins(Device& device, bool by_part)
     : device_(device),
+      by_part_(by_part),
       cursors_(device, "periodize::leaf_cursors"),
       first_(device, "periodize::first_copy"),
+      first_of_part_(device, "periodize::first_copy"),
       last_copy_(device, "periodize::last_copy"),
       indices_(device, "periodize::copy_indices"),
       sources_(device, "periodize::copies"),
@@ -212,9 +244,16 @@ template <class Real>
 void Bins<Real>::sort(const SiteArrays& sites, const Frame& frame, const CellTable& leaves,
                       int kept_leaves, std::int64_t own_copies, bool with_virials) {
   const int count = static_cast<int>(sites.sites.size);
-  const BucketSort sort(device_, count, first_.resize(kept_leaves + 1), cursors_);
-  const CountCopies finder{sites, frame, leaves, kept_leaves};
+  // The counters must not outnumber the sites by much.
+  const bool by_part =
+      by_part_ && parts_of_a_leaf * std::int64_t{kept_leaves} < 4 * std::int64_t{count};
+  first_.resize(kept_leaves + 1);
+  const BucketSort sort(
+      device_, count,
+      by_part ? first_of_part_.resize(parts_of_a_leaf * kept_leaves + 1) : first_.span(), cursors_);
+  const CountCopies finder{sites, frame, leaves, kept_leaves, by_part};
   sort.count(finder);
+  if (by_part) for_each(kept_leaves + 1, JoinParts{first_of_part_.span(), first_.span()});
 
   auto total = static_cast<int>(own_copies);
   if (count > sites.homes.size) {

@@ -32,7 +32,9 @@ struct CollectionSums {
 template <class Real>
 class Bins {
  public:
-  explicit Bins(Device& device);
+  /// With `by_part`, the copies in a leaf are sorted by place too. Under an Ewald split, P2P then
+  /// finds whole vectors of them that are far enough from a target for plain 1/r.
+  Bins(Device& device, bool by_part);
 
   /// Copies in slots from `kept_leaves` on are dropped. If no sites were received, there are at
   /// most `own_copies`, which saves the host a wait.
@@ -51,7 +53,8 @@ class Bins {
 
  private:
   Device& device_;
-  Buffer<int> cursors_, first_, last_copy_, indices_;
+  bool by_part_;
+  Buffer<int> cursors_, first_, first_of_part_, last_copy_, indices_;
   Buffer<Real> sources_;
   Buffer<double> results_;
   Copies<Real> copies_;

@@ -2,7 +2,7 @@
 // and defines PERIODIZE_VARIANT, PERIODIZE_TARGET and PERIODIZE_VECTOR_BYTES for them.
 #pragma once
 
-#include "kokkos_kernels/expansions/jobs.hpp"
+#include "kokkos_kernels/cpu/mirror_job.hpp"
 
 namespace periodize::kernels {
 
@@ -13,6 +13,7 @@ struct LaneKernels {
   static void l2p(const LeafJob<Real>& job, int leaf);
   static void p2p(const PairJob<Real>& job, int leaf);
   static void translate(const TranslationJob<Real>& job, int target);
+  static void mirrored_m2l(const MirrorJob<Real>& job, int block);
 };
 
 }  // namespace periodize::kernels

@@ -7,8 +7,13 @@ namespace periodize::kernels {
 template <class Real, Variant variant>
 void LaneKernels<Real, variant>::p2p(const PairJob<Real>& job, int leaf) {
   [[maybe_unused]] const FlushToZero flush;
-  if (job.copies.have_virials()) return LeafPairs<Real, true>(job, leaf).sum();
-  LeafPairs<Real, false>(job, leaf).sum();
+  const bool split = job.splitting.terms > 0;
+  if (job.copies.have_virials()) {
+    return split ? LeafPairs<Real, true, true>(job, leaf).sum()
+                 : LeafPairs<Real, false, true>(job, leaf).sum();
+  }
+  split ? LeafPairs<Real, true, false>(job, leaf).sum()
+        : LeafPairs<Real, false, false>(job, leaf).sum();
 }
 
 template void LaneKernels<float, Variant::PERIODIZE_VARIANT>::p2p(const PairJob<float>&, int);

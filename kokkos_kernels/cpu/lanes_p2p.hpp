@@ -3,6 +3,7 @@
 #pragma once
 
 #include <initializer_list>
+#include <utility>
 
 #include "kokkos_kernels/expansions/close_pair.hpp"
 #include "kokkos_kernels/expansions/pack.hpp"
@@ -10,7 +11,7 @@
 namespace periodize::kernels {
 inline namespace PERIODIZE_TARGET {
 
-template <class Real, bool AtomVirials>
+template <class Real, bool Split, bool AtomVirials>
 class LeafPairs {
  public:
   LeafPairs(const PairJob<Real>& job, int leaf)
@@ -18,7 +19,9 @@ class LeafPairs {
         copies_(job.copies),
         leaf_(leaf),
         first_(copies_.first[leaf]),
-        end_(copies_.first[leaf + 1]) {}
+        end_(copies_.first[leaf + 1]),
+        close_(Real(job.frame.close * job.frame.close)),
+        special_(Split ? std::fmax(close_, 1 / job.splitting.per_squared_range) : close_) {}
 
   void sum() {
     if (first_ == end_) return;
@@ -41,17 +44,13 @@ class LeafPairs {
   static constexpr int capacity = (AtomVirials ? 1536 : 3072) / sizeof(Real);
   static constexpr int most_runs = 64;
   /// The loop over the sources reads this far ahead.
-  static constexpr int lead = 3 * width;
+  static constexpr int lead = 2 * width;
   /// Close pairs are moved to this squared distance.
   static constexpr Real far_away = sizeof(Real) == 4 ? Real(1e30) : Real(1e100);
 
   /// Copies from one leaf that lie together in the gathered arrays.
   struct Run {
     int copy, start, count;
-  };
-  struct ClosePairs {
-    int start;
-    unsigned lanes;
   };
 
   bool is_full() const { return size_ == capacity || run_count_ == most_runs; }
@@ -88,7 +87,7 @@ class LeafPairs {
   void sum_gathered(int own) {
     int filled = size_ - own;
     for (int j = filled; j < size_ + lead + width; j += width) {
-      store(x_ + j, broadcast(Real(1e6)));
+      store(x_ + j, broadcast(Real(1e9)));
       store(y_ + j, Pack{});
       store(z_ + j, Pack{});
       store(charge_ + j, Pack{});
@@ -99,11 +98,7 @@ class LeafPairs {
     }
     const int first_own = own > 0 ? runs_[run_count_ - 1].copy : end_;
     for (int target = first_; target < end_; ++target) {
-      if (filled > 0 && (AtomVirials || job_.splitting.terms > 0)) {
-        sum_target_in_stages(target, filled);
-      } else if (filled > 0) {
-        sum_target(target, filled);
-      }
+      if (filled > 0) sum_target(target, filled);
       if (target < first_own || filled == size_) continue;
       x_[filled] = copies_.x[target];
       y_[filled] = copies_.y[target];
@@ -121,138 +116,127 @@ class LeafPairs {
     return PERIODIZE_VECTOR_BYTES == 32 ? in_register(product) : product;
   }
 
-  /// A pair is one long chain of operations, longer than a processor looks ahead. So the loop is a
-  /// pipeline, in which four vectors of sources are at four stages.
-  /// The sums carry the factors 2 and 8 that twice_inverse_root leaves in them.
-  PERIODIZE_INLINE void sum_target(int target, int count) {
-    const Pack x = broadcast(copies_.x[target]);
-    const Pack y = broadcast(copies_.y[target]);
-    const Pack z = broadcast(copies_.z[target]);
-    const Pack charge = broadcast(copies_.charge[target]);
-    const Pack close = broadcast(Real(job_.frame.close * job_.frame.close));
-    ClosePairs* found = close_pairs_;
-    const auto without_close = [&](Pack r2, std::int64_t j) {
-      const unsigned close_lanes = lanes_less(r2, close);
-      if (__builtin_expect(close_lanes == 0, 1)) return r2;
-      *found++ = {static_cast<int>(j), close_lanes};
-      return r2 < close ? broadcast(far_away) : r2;
-    };
-    const auto squared_distance = [&](std::int64_t j) {
-      const Pack dx = x - load(x_ + j);
-      const Pack dy = y - load(y_ + j);
-      const Pack dz = z - load(z_ + j);
-      return dx * dx + dy * dy + dz * dz;
-    };
-
-    Pack inverse = twice_inverse_root(without_close(squared_distance(0), 0));
-    Pack energy = charge * load(charge_) * inverse;
-    Pack strength = energy * (inverse * inverse);
-    inverse = twice_inverse_root(without_close(squared_distance(width), width));
-    Pack r2 = squared_distance(2 * width);
-    Pack sums[4] = {};
-    for (std::int64_t j = 0; j < count; j += width) {
-      asm("" : "+r"(j));  // or the compiler keeps the differences of three turns ago, and spills
-      r2 = without_close(r2, j + 2 * width);
-      const Pack next_inverse = twice_inverse_root(r2);
-      r2 = squared_distance(j + lead);
-      const Pack force_x = shared_product(strength * (x - load(x_ + j)));
-      const Pack force_y = shared_product(strength * (y - load(y_ + j)));
-      const Pack force_z = shared_product(strength * (z - load(z_ + j)));
-      sums[0] += energy;
-      store(energy_ + j, load(energy_ + j) + energy);
-      energy = charge * load(charge_ + j + width) * inverse;
-      strength = energy * (inverse * inverse);
-      sums[1] += force_x;
-      sums[2] += force_y;
-      sums[3] += force_z;
-      store(force_x_ + j, load(force_x_ + j) + force_x);
-      store(force_y_ + j, load(force_y_ + j) + force_y);
-      store(force_z_ + j, load(force_z_ + j) + force_z);
-      inverse = next_inverse;
-    }
-    add_to_target(target, sums);
-    for (const ClosePairs* pairs = close_pairs_; pairs < found; ++pairs) sum_close(target, *pairs);
-  }
-
-  /// Leaves the energy of each pair of a run of sources in `energies`, and its force over its
-  /// distance in `strengths`, with the factors 2 and 8. Takes four vectors at a time.
-  PERIODIZE_INLINE void pair_terms(const Triple<Pack>& x, Pack charge, int first, int count,
-                                   Pack* energies, Pack* strengths, ClosePairs*& found) const {
-    constexpr int group = 4;
-    const Pack close = broadcast(Real(job_.frame.close * job_.frame.close));
-    for (int j = first; j < first + count; j += group * width) {
-      Pack r2[group];
-      Pack least = close;
-      PERIODIZE_UNROLL
-      for (int i = 0; i < group; ++i) {
-        const Triple<Pack> r = from_source(x, j + i * width);
-        r2[i] = r[0] * r[0] + r[1] * r[1] + r[2] * r[2];
-        least = r2[i] < least ? r2[i] : least;
-      }
-      if (__builtin_expect(lanes_less(least, close) != 0, 0)) {
-        PERIODIZE_UNROLL
-        for (int i = 0; i < group; ++i) {
-          *found = {j + i * width, lanes_less(r2[i], close)};
-          found += found->lanes != 0 ? 1 : 0;
-          r2[i] = r2[i] < close ? broadcast(far_away) : r2[i];
-        }
-      }
-      Softened<Pack> pairs[group];
-      PERIODIZE_UNROLL
-      for (int i = 0; i < group; ++i) pairs[i] = {r2[i], broadcast(Real(1))};
-      if (!AtomVirials || job_.splitting.terms > 0) soften<group>(job_.splitting, r2, pairs);
-      PERIODIZE_UNROLL
-      for (int i = 0; i < group; ++i) {
-        const Pack inverse = twice_inverse_root(pairs[i].square);
-        const Pack energy = charge * load(charge_ + j + i * width) * inverse;
-        *energies++ = energy;
-        *strengths++ = (energy * inverse) * (inverse * pairs[i].slope);
-      }
-    }
-  }
-
-  PERIODIZE_INLINE Triple<Pack> from_source(const Triple<Pack>& x, int j) const {
+  PERIODIZE_INLINE Triple<Pack> from_source(const Triple<Pack>& x, std::int64_t j) const {
     return {x[0] - load(x_ + j), x[1] - load(y_ + j), x[2] - load(z_ + j)};
   }
 
-  /// For an Ewald split and for per-atom virials, which need more registers than the pipeline has.
-  PERIODIZE_OUT_OF_LINE void sum_target_in_stages(int target, int count) {
-    const Triple<Pack> x{broadcast(copies_.x[target]), broadcast(copies_.y[target]),
-                         broadcast(copies_.z[target])};
-    ClosePairs* found = close_pairs_;
-    Pack sums[4] = {};
-    Pack outer[6] = {};
-    constexpr int stage = 32;
-    for (int first = 0; first < count; first += stage * width) {
-      const int size = count - first < stage * width ? count - first : stage * width;
-      Pack energies[stage], strengths[stage];
-      pair_terms(x, broadcast(copies_.charge[target]), first, size, energies, strengths, found);
-      for (int j = first, k = 0; j < first + size; j += width, ++k) {
-        const auto add = [j](Pack term, Pack& own, Real* others) {
-          own += term;
-          store(others + j, load(others + j) + term);
-        };
-        const Triple<Pack> r = from_source(x, j);
-        const Triple<Pack> force{strengths[k] * r[0], strengths[k] * r[1], strengths[k] * r[2]};
-        add(energies[k], sums[0], energy_);
-        add(force[0], sums[1], force_x_);
-        add(force[1], sums[2], force_y_);
-        add(force[2], sums[3], force_z_);
-        if constexpr (AtomVirials) {
-          add(force[0] * r[0], outer[0], outer_[0]);
-          add(force[1] * r[1], outer[1], outer_[1]);
-          add(force[2] * r[2], outer[2], outer_[2]);
-          add(force[0] * r[1], outer[3], outer_[3]);
-          add(force[0] * r[2], outer[4], outer_[4]);
-          add(force[1] * r[2], outer[5], outer_[5]);
-        }
+  /// Fills `squares_` with squared distances, and lists the vectors in which some pair needs more
+  /// than 1/r. Returns their number.
+  PERIODIZE_INLINE int measure(const Triple<Pack>& x, int count) {
+    const Pack limit = broadcast(special_);
+    Pack least = limit;
+    for (std::int64_t j = 0; j < count + lead; j += width) {
+      const Triple<Pack> r = from_source(x, j);
+      const Pack r2 = r[0] * r[0] + r[1] * r[1] + r[2] * r[2];
+      store(squares_ + j, r2);
+      if constexpr (Split) store(slopes_ + j, broadcast(Real(1)));
+      least = r2 < least ? r2 : least;
+    }
+    if (lanes_less(least, limit) == 0) return 0;
+    int listed = 0;
+    for (int j = 0; j < count; j += width) {
+      special_vectors_[listed] = j;
+      listed += lanes_less(load(squares_ + j), limit) != 0 ? 1 : 0;
+    }
+    return listed;
+  }
+
+  /// Sums the close pairs of the listed vectors, and takes them out of `squares_`.
+  PERIODIZE_INLINE void take_close(int target, int listed) {
+    for (int k = 0; k < listed; ++k) {
+      const int j = special_vectors_[k];
+      const Pack r2 = load(squares_ + j);
+      const unsigned close_lanes = lanes_less(r2, broadcast(close_));
+      if (close_lanes == 0) continue;
+      store(squares_ + j, r2 < close_ ? broadcast(far_away) : r2);
+      sum_close(target, j, close_lanes);
+    }
+  }
+
+  /// Applies the Ewald split to the listed vectors, several at a time.
+  PERIODIZE_INLINE void soften_listed(int listed) {
+    constexpr int group = 3;
+    for (int k = listed; k < listed + group; ++k) special_vectors_[k] = padded - width;
+    store(squares_ + padded - width, Pack{});
+    for (const int* j = special_vectors_; j < special_vectors_ + listed; j += group) {
+      Pack r2[group];
+      Softened<Pack> pairs[group];
+      PERIODIZE_UNROLL
+      for (int i = 0; i < group; ++i) r2[i] = load(squares_ + j[i]);
+      soften<group>(job_.splitting, r2, pairs);
+      PERIODIZE_UNROLL
+      for (int i = 0; i < group; ++i) {
+        store(squares_ + j[i], pairs[i].square);
+        store(slopes_ + j[i], pairs[i].slope);
       }
     }
-    add_to_target(target, sums);
-    for (int c = 0; AtomVirials && c < 6; ++c) {
-      copies_.virial(c)[target] += 0.125 * sum_of_lanes(outer[c]);
+  }
+
+  /// A pair is one long chain of operations, longer than a processor looks ahead. So the distances
+  /// come first, and the main loop is a pipeline in which three vectors are at three stages.
+  /// The sums carry the factors 2 and 8 that twice_inverse_root leaves in them.
+  PERIODIZE_INLINE void sum_target(int target, int count) {
+    const Triple<Pack> x{broadcast(copies_.x[target]), broadcast(copies_.y[target]),
+                         broadcast(copies_.z[target])};
+    const int listed = measure(x, count);
+    take_close(target, listed);
+    if constexpr (Split) soften_listed(listed);
+
+    const Pack charge = broadcast(copies_.charge[target]);
+    Pack inverse = twice_inverse_root(load(squares_));
+    Pack energy, strength;
+    const auto advance = [&](std::int64_t j) {
+      energy = in_register(charge * load(charge_ + j) * inverse);
+      strength = energy * (inverse * inverse);
+      if constexpr (Split) strength *= load(slopes_ + j);
+    };
+    advance(0);
+    inverse = twice_inverse_root(load(squares_ + width));
+    Pack sums[4] = {};
+    Pack earlier_energy{};
+    for (std::int64_t j = 0; j < count; j += width) {
+      // The slope of the weights turns rounding in the energy into force, so its sums stay short.
+      if (j % (16 * width) == 0) earlier_energy += std::exchange(sums[0], Pack{});
+      const auto add = [j](Pack term, Pack& own, Real* others) {
+        own += term;
+        store(others + j, load(others + j) + term);
+      };
+      const Pack next_inverse = twice_inverse_root(load(squares_ + j + lead));
+      const Triple<Pack> r = from_source(x, j);
+      const Triple<Pack> force{shared_product(strength * r[0]), shared_product(strength * r[1]),
+                               shared_product(strength * r[2])};
+      add(energy, sums[0], energy_);
+      add(force[0], sums[1], force_x_);
+      add(force[1], sums[2], force_y_);
+      add(force[2], sums[3], force_z_);
+      if constexpr (AtomVirials) store(squares_ + j, strength);
+      advance(j + width);
+      inverse = next_inverse;
     }
-    for (const ClosePairs* pairs = close_pairs_; pairs < found; ++pairs) sum_close(target, *pairs);
+    sums[0] += earlier_energy;
+    add_to_target(target, sums);
+    if constexpr (AtomVirials) add_atom_virials(target, x, count);
+  }
+
+  /// `squares_` now holds each pair's force over its distance.
+  PERIODIZE_INLINE void add_atom_virials(int target, const Triple<Pack>& x, int count) {
+    Pack outer[6] = {};
+    for (std::int64_t j = 0; j < count; j += width) {
+      const auto add = [&](int c, Pack term) {
+        outer[c] += term;
+        store(outer_[c] + j, load(outer_[c] + j) + term);
+      };
+      const Triple<Pack> r = from_source(x, j);
+      const Pack strength = load(squares_ + j);
+      const Triple<Pack> force{strength * r[0], strength * r[1], strength * r[2]};
+      add(0, shared_product(force[0] * r[0]));
+      add(1, shared_product(force[1] * r[1]));
+      add(2, shared_product(force[2] * r[2]));
+      add(3, force[0] * r[1]);
+      add(4, force[0] * r[2]);
+      add(5, force[1] * r[2]);
+    }
+    for (int c = 0; c < 6; ++c) copies_.virial(c)[target] += 0.125 * sum_of_lanes(outer[c]);
   }
 
   PERIODIZE_INLINE void add_to_target(int target, const Pack (&sums)[4]) {
@@ -267,9 +251,9 @@ class LeafPairs {
     }
   }
 
-  PERIODIZE_OUT_OF_LINE void sum_close(int target, const ClosePairs& pairs) {
-    for (unsigned bits = pairs.lanes; bits != 0; bits &= bits - 1) {
-      const int j = pairs.start + __builtin_ctz(bits);
+  PERIODIZE_OUT_OF_LINE void sum_close(int target, int start, unsigned close_lanes) {
+    for (unsigned bits = close_lanes; bits != 0; bits &= bits - 1) {
+      const int j = start + __builtin_ctz(bits);
       int run = 0;
       for (int r = 1; r < run_count_; ++r) run += j >= runs_[r].start ? 1 : 0;
       const int source = runs_[run].copy + j - runs_[run].start;
@@ -305,12 +289,15 @@ class LeafPairs {
   int leaf_;
   int first_;
   int end_;
+  /// Pairs whose squared distance is below the first are close, and below the second not plain 1/r.
+  Real close_, special_;
   int size_ = 0;
   int run_count_ = 0;
   double virial_[6] = {};
   Run runs_[most_runs];
-  ClosePairs close_pairs_[capacity / width + 2];
   static constexpr int padded = capacity + 320 / sizeof(Real);
+  int special_vectors_[padded / width + 4];
+  alignas(64) Real squares_[padded], slopes_[Split ? padded : 1];
   alignas(64) Real x_[padded], y_[padded], z_[padded], charge_[padded];
   alignas(64) Real energy_[padded], force_x_[padded], force_y_[padded], force_z_[padded];
   alignas(64) Real outer_[6][AtomVirials ? padded : 1];

@@ -52,6 +52,11 @@ class TargetLinks {
       const Pack before = job_.kind == Translation::l2l ? load(row + t) : Pack{};
       store(row + t, before + sums_of_lanes(sums_ + t));
     }
+    for (int t = 0; t < large_terms; ++t) {
+      double sum = row[t];
+      for (const double of_lane : large_sums_[t]) sum += of_lane;
+      row[t] = Real(sum);
+    }
     if (job_.kind == Translation::m2m) job_.targets.occupied(target) = any ? 1 : 0;
     for (int c = 0; job_.virials.wanted() && c < 6; ++c) {
       job_.virials.row(target)[c] += finished_virial(job_, sum_of_lanes(virial_[c]));
@@ -85,6 +90,9 @@ class TargetLinks {
  private:
   using Pack = Lanes<Real>;
   static constexpr int width = lanes<Real>;
+  /// Degrees 0 and 1 add up in double precision. In a polarised cell they are far larger than the
+  /// others, and their rounding over hundreds of links would give each cell a potential of its own.
+  static constexpr int large_terms = 4;
   static constexpr int most_terms = (highest_order + 1) * (highest_order + 1);
 
   Workspace<Pack*> work() { return {workspace_, job_.tables.order}; }
@@ -123,15 +131,19 @@ class TargetLinks {
   void add_batch(const Link** links, int count) {
     const int order = translate(links, count);
     const Pack* terms = work().terms;
+    for (int t = 0; t < large_terms && t < order * order; ++t) {
+      add_scaled(reinterpret_cast<const Real*>(terms + t), 1.0, large_sums_[t], width);
+    }
     const int odd = order % 2;  // a square is a multiple of four, or one more
-    if (odd == 1) sums_[0] += terms[0];
-    for (int t = odd; t < order * order; t += 4) {
+    if (odd == 1 && order > 1) sums_[large_terms] += terms[large_terms];
+    for (int t = large_terms + odd; t < order * order; t += 4) {
       for (int i = 0; i < 4; ++i) sums_[t + i] += terms[t + i];
     }
   }
 
   const TranslationJob<Real>& job_;
   Pack virial_[6] = {};
+  double large_sums_[large_terms][width] = {};
   Pack sums_[most_terms + width];
   Pack workspace_[workspace_size(highest_order + 1) + width];
   Triple<Real> moments_[most_terms];

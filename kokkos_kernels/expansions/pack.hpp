@@ -68,10 +68,15 @@ PERIODIZE_INLINE void store(Real* to, Lanes<Real> pack) {
 
 /// The first `count` lanes, and zeros in the others.
 template <class Real>
-PERIODIZE_INLINE Lanes<Real> load_first(const Real* from, int count) {
+PERIODIZE_INLINE Lanes<Real> first_lanes(Lanes<Real> pack, int count) {
   Lanes<Real> index;
   for (int lane = 0; lane < lanes<Real>; ++lane) index[lane] = Real(lane);
-  return index < Real(count) ? load(from) : Lanes<Real>{};
+  return index < Real(count) ? pack : Lanes<Real>{};
+}
+
+template <class Real>
+PERIODIZE_INLINE Lanes<Real> load_first(const Real* from, int count) {
+  return first_lanes<Real>(load(from), count);
 }
 
 template <class Real>

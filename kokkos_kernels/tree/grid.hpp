@@ -64,7 +64,10 @@ struct Separation {
 
   /// Brings the crowding of cubes with one between them to their ratio.
   static constexpr double crowding_weight = 0.77;
-  static constexpr double typical_share = 0.85;  ///< of the ratio
+  /// `scripts/refit` fits these three: see log_error.
+  static constexpr double typical_share = 0.85;
+  static constexpr double corner_offset = 0.3;
+  static constexpr double corner_power = 2.5;
 
   PERIODIZE_INLINE bool exceeds(double opening) const {
     return ratio > opening || crowding_weight * crowding > opening;
@@ -75,7 +78,8 @@ struct Separation {
   /// do are all that is left.
   PERIODIZE_INLINE double log_error(double order) const {
     const double bulk = (order - 1) * std::log(typical_share * ratio);
-    const double corners = 0.3 + order * std::log(crowding) - 2.5 * std::log(order);
+    const double corners =
+        corner_offset + order * std::log(crowding) - corner_power * std::log(order);
     return bulk > corners ? bulk : corners;
   }
 

@@ -55,7 +55,7 @@ class TinySystem {
     }
   }
 
-  bool is_summed_right(Context& context, bool mixed) const {
+  bool is_summed_right(Context& context, bool mixed, Mirrors mirrors) const {
     Atoms atoms;
     atoms.count = count();
     atoms.positions = positions_[0].data();
@@ -66,7 +66,8 @@ class TinySystem {
     request.fields = fields[0].data();
     request.potentials = potentials.data();
 
-    const Plan fixed = plan(mixed);
+    Plan fixed = plan(mixed);
+    fixed.mirrors = mirrors;
     const double rounding = mixed ? 1e-5 : 1e-12;
     Staging staging(context);
     const std::unique_ptr<Engine> engine = Engine::make(context, fixed);
@@ -122,7 +123,12 @@ bool sums_right(kernels::Variant variant, int threads) {
   Context context{Communicator(std::nullopt), kernels::Device(variant, threads), {}};
   const TinySystem system;
   try {
-    return system.is_summed_right(context, true) && system.is_summed_right(context, false);
+    for (const bool mixed : {true, false}) {
+      if (!system.is_summed_right(context, mixed, Mirrors::never)) return false;
+      if (context.device.shaped_for_gpu()) continue;
+      if (!system.is_summed_right(context, mixed, Mirrors::always)) return false;
+    }
+    return true;
   } catch (const Error&) {  // a sum that is not finite
     return false;
   }

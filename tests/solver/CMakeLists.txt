@@ -23,8 +23,12 @@ target_link_libraries(periodize_solver_tests PRIVATE GTest::gtest_main)
 target_compile_definitions(periodize_solver_tests PRIVATE
   PERIODIZE_KOKKOS_NAMES_FENCES=$<VERSION_GREATER_EQUAL:${Kokkos_VERSION},3.5>)
 
-add_test(NAME solver.1_thread COMMAND periodize_solver_tests)
-periodize_set_test_threads(solver.1_thread 1)
+foreach(part RANGE 5)
+  add_test(NAME solver.part_${part} COMMAND periodize_solver_tests)
+  set_property(TEST solver.part_${part}
+    PROPERTY ENVIRONMENT GTEST_TOTAL_SHARDS=6 GTEST_SHARD_INDEX=${part})
+  periodize_set_test_threads(solver.part_${part} 1)
+endforeach()
 # Teams of two threads spin at their barriers, which is slow on a busy machine: so only one test.
 add_test(NAME solver.2_threads
   COMMAND periodize_solver_tests --gtest_filter=*.MatchTheDefaultOnes:WarmStep.*/ppp)

@@ -24,6 +24,8 @@ struct Lattice {
   Eigen::Vector3d origin;
   /// How far the grid has moved with the charges, as multiples of `edges`.
   Eigen::Vector3d drift = Eigen::Vector3d::Zero();
+
+  bool has_right_angles() const { return edges.isDiagonal(1e-15); }
 };
 
 /// Throws if the cell is degenerate or beyond largest_aspect.

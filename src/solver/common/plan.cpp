@@ -58,6 +58,10 @@ double leaf_radius(const Matrix3d& edges) {
   return diagonal / 2;
 }
 
+double Plan::leaf_side() const {
+  return std::cbrt(leaf(lattice).determinant());
+}
+
 Vector3d Plan::leaf_heights() const {
   return leaf(lattice).inverse().rowwise().norm().cwiseInverse();
 }

@@ -6,6 +6,10 @@
 
 namespace periodize {
 
+/// On which levels M2L on a CPU goes by mirror images, if the leaves have right angles. That
+/// changes only its speed and its memory.
+enum class Mirrors { never, where_faster, always };
+
 /// Lengths are the caller's.
 struct Plan {
   Lattice lattice;        ///< when the plan was made
@@ -22,6 +26,7 @@ struct Plan {
   double smooth;
   double close;  ///< see kernels::Frame
   bool mixed;
+  Mirrors mirrors;
   /// The change of shape up to which the far field follows without a new fit.
   double strain_limit;
   double charge_unit;
@@ -38,6 +43,8 @@ struct Plan {
   Eigen::Matrix3d leaf(const Lattice& now) const;
   /// The radius of a leaf.
   double length_unit() const;
+  /// Of a cube with the volume of a leaf.
+  double leaf_side() const;
   /// The distances between a leaf's opposite faces.
   Eigen::Vector3d leaf_heights() const;
   /// The least distance at which two atoms may meet through expansions.

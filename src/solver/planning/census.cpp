@@ -165,6 +165,11 @@ std::vector<double> Census::counts_within(double side) const {
   return counts;
 }
 
+double Census::mean_count_within(double side) const {
+  const std::vector<double> counts = counts_within(side);
+  return std::accumulate(counts.begin(), counts.end(), 0.0) / static_cast<double>(counts.size());
+}
+
 void Census::find_spacing() {
   const double enough = periods_ > 0 ? 32 : std::min(32.0, 0.5 * sites + 0.5);
   double side = span_ * side_of(0);

@@ -29,6 +29,7 @@ class Census {
   /// For each of a sample of the sites, how many lie in a cube of this side around it.
   /// The site itself and images are included.
   std::vector<double> counts_within(double side) const;
+  double mean_count_within(double side) const;
 
  private:
   void count_neighbours(const std::vector<Eigen::Vector3d>& points,

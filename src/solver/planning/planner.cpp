@@ -12,7 +12,7 @@ constexpr std::array openings{0.68, 0.6, 0.45, 0.36, 0.27};
 constexpr double widest_smoothing = 0.25;
 /// The shares of the error that go to the range of an Ewald split, and to its polynomial.
 constexpr double share_of_range = 0.5;
-constexpr double share_of_polynomial = 0.25;
+constexpr double share_of_polynomial = 0.4;
 /// The range of a split may span this many leaves.
 constexpr int widest_gap = 24;
 
@@ -29,6 +29,7 @@ Plan Planner::with_side(double side, double split_range) const {
   Plan plan{};
   plan.lattice = lattice_;
   plan.open_side = side;
+  plan.mirrors = lattice_.has_right_angles() ? mirrors_ : Mirrors::never;
   plan.anchor = (census_.low + census_.high) / 2;
   plan.shift = {0.23, 0.27, 0.31};
   double longest = 0.0;
@@ -117,7 +118,7 @@ Plan Planner::cheapest(double demand, bool mixed) const {
       const Stencil stencil = leaf_stencil(plan);
       const ErrorModel model(census_, plan, stencil);
       set_order(plan, model, demand);
-      const Cost cost(census_, plan, stencil);
+      const Cost cost = Work(census_, plan, stencil).cost();
       // Where the order is fixed or the highest is not enough, accuracy counts beside speed.
       const double excess = model.error(plan.order) / demand;
       double penalty = excess > 1 ? 100 * excess : 1;
@@ -155,8 +156,10 @@ Plan Planner::reference(double demand) const {
   exact.smooth = 0.0;
   exact.splitting = options_.splitting;
   Planner planner(census_, lattice_, exact);
-  // The reference sets the peak of memory, and even levels have the fewest and lowest links.
+  // The reference sets the peak of memory. Even levels have the fewest and lowest links, and
+  // rotations need no matrices.
   planner.odd_limit_ = 4;
+  planner.mirrors_ = Mirrors::never;
   Plan plan = planner.cheapest(demand, false);
   for (int a = 0; a < 3; ++a) plan.shift[a] += 0.12;
   return plan;
@@ -182,11 +185,11 @@ double Planner::estimated_error(const Plan& plan) const {
 bool Planner::has_split_for(const Plan& plan, double demand) const {
   const SplitModel split(census_, plan.split.g);
   return plan.split.g == 0 || (split.error(plan.near_range(plan.lattice)) < 0.7 * demand &&
-                               split.terms_for(0.5 * demand) <= plan.split.terms);
+                               split.terms_for(0.6 * demand) <= plan.split.terms);
 }
 
 double Planner::estimated_cost(const Plan& plan) const {
-  return Cost(census_, plan, leaf_stencil(plan)).total();
+  return Work(census_, plan, leaf_stencil(plan)).cost().total();
 }
 
 }  // namespace periodize

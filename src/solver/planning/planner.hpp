@@ -2,7 +2,8 @@
 #pragma once
 
 #include "periodize/solver.hpp"
-#include "src/solver/planning/models.hpp"
+#include "src/solver/planning/cost_model.hpp"
+#include "src/solver/planning/error_model.hpp"
 
 namespace periodize {
 
@@ -14,6 +15,8 @@ class Planner {
 
   /// Honours the options. Throws if their smoothing width does not fit the cell.
   Plan cheapest(double demand, bool mixed) const;
+  /// A grid with leaves of about this side. Its opening, order and precision are still to be set.
+  Plan with_side(double side, double split_range) const;
   /// The same grid at the order that meets another demand.
   Plan reordered(Plan plan, double demand) const;
   /// A plan to measure others against: double precision, hard cells and a grid of its own.
@@ -30,7 +33,6 @@ class Planner {
   double estimated_cost(const Plan& plan) const;
 
  private:
-  Plan with_side(double side, double split_range) const;
   std::vector<double> sides(double split_range) const;
   void set_order(Plan& plan, const ErrorModel& model, double demand) const;
 
@@ -38,6 +40,7 @@ class Planner {
   const Lattice& lattice_;
   const Options& options_;
   int odd_limit_ = 16;  ///< on the odd factor of the leaves along a period
+  Mirrors mirrors_ = Mirrors::where_faster;
 };
 
 }  // namespace periodize

@@ -44,7 +44,7 @@ class EngineIn final : public Engine {
         diagonal_(context.device, "periodize::site_virials"),
         shear_(context.device, "periodize::site_virials"),
         sums_(context.device, "periodize::sums"),
-        bins_(context.device) {
+        bins_(context.device, splitting_.terms > 0 && !context.device.shaped_for_gpu()) {
     no_leaves_.assign(kernels::table_entries({}));
     sums_.resize(Tally::count);
   }
@@ -249,6 +249,7 @@ class EngineIn final : public Engine {
     announced_.assign(directory.is_announced);
     kept_leaves_ = directory.kept_leaves;
     tree_.emplace(context_, shapes_, directory, *tables_, far_ ? &*far_ : nullptr);
+    tree_->use_mirrors(shapes_, plan_.mirrors);
     exchange_.emplace(context_, directory);
   }
 

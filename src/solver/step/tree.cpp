@@ -79,6 +79,30 @@ Tree<Real>::Tree(Context& context, const std::vector<kernels::Level>& shapes,
 }
 
 template <class Real>
+void Tree<Real>::use_mirrors(const std::vector<kernels::Level>& shapes, Mirrors choice) {
+  if (choice == Mirrors::never) return;
+  // All ranks must make the same choice, even if their processors differ.
+  const bool able = !context_.device.shaped_for_gpu();
+  const std::size_t count = shapes.size() - 1;
+  std::vector<double> savings(count, -HUGE_VAL);
+  std::vector<double> overheads(count);
+  for (std::size_t depth = 0; depth < count; ++depth) {
+    Tier& tier = tiers_[depth];
+    if (!able || shapes[depth].order > kernels::highest_mirror_order) continue;
+    tier.mirrored.emplace(context_.device, tier.cousins.view(), shapes[depth], tier.keys.span());
+    savings[depth] = choice == Mirrors::always ? 1 : tier.mirrored->saving();
+    overheads[depth] = choice == Mirrors::always ? 0 : tier.mirrored->overhead();
+  }
+  context_.ranks.sum(savings.data(), count);
+  context_.ranks.maximum(overheads.data(), count);
+  // Each rank pays the overhead. But a few ranks choose as one would, and so round as one does.
+  const double payers = std::max(1.0, context_.ranks.size() / 8.0);
+  for (std::size_t depth = 0; depth < count; ++depth) {
+    if (savings[depth] <= payers * overheads[depth]) tiers_[depth].mirrored.reset();
+  }
+}
+
+template <class Real>
 void Tree<Real>::sum(kernels::PairJob<Real> pairs, kernels::Span<double> virial) {
   leaf_ = pairs.frame.leaf;
   const int far_rows = far_ != nullptr ? far_->order() * far_->order() : 0;
@@ -143,11 +167,17 @@ void Tree<Real>::upward(const kernels::Copies<Real>& copies, const Channel& chan
 template <class Real>
 void Tree<Real>::across(const Channel& channel) {
   const auto timed = context_.watch.time(Phase::m2l);
+  int rotated = 0;
   for (std::size_t depth = 0; depth < tiers_.size(); ++depth) {
-    tiers_[depth].across.finish(tiers_[depth].multipoles[channel.index]);
-    m2l_jobs_[depth] = job(Translation::m2l, depth, channel);
+    Tier& tier = tiers_[depth];
+    tier.across.finish(tier.multipoles[channel.index]);
+    if (tier.mirrored && tier.mirrored->suits(leaf_)) {
+      tier.mirrored->run(job(Translation::m2l, depth, channel));
+    } else {
+      m2l_jobs_[rotated++] = job(Translation::m2l, depth, channel);
+    }
   }
-  translations_->run(m2l_jobs_.data(), static_cast<int>(m2l_jobs_.size()));
+  translations_->run(m2l_jobs_.data(), rotated);
 }
 
 template <class Real>

@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "kokkos_kernels/atoms/copy_moments.hpp"
+#include "kokkos_kernels/cpu/mirror_level.hpp"
 #include "src/solver/far_field/far_operator.hpp"
 #include "src/solver/ranks/exchange.hpp"
 #include "src/solver/step/near_field.hpp"
@@ -17,6 +18,9 @@ class Tree {
   /// `far` is null in open space. It and the tables must outlive the tree.
   Tree(Context& context, const std::vector<kernels::Level>& shapes, const Directory& directory,
        const OperatorTables<Real>& tables, const FarOperator* far);
+
+  /// Collective. From now on, M2L goes by mirror images on the chosen levels.
+  void use_mirrors(const std::vector<kernels::Level>& shapes, Mirrors choice);
 
   kernels::CellTable leaves() const { return {tiers_[0].table.span()}; }
   int owned_leaves() const { return tiers_[0].owned; }
@@ -54,6 +58,7 @@ class Tree {
     kernels::Buffer<Real> storage, moment_storage;
     std::array<kernels::Expansions<Real>, 2> multipoles, locals;
     kernels::LinkList children, cousins, parent;
+    std::optional<kernels::MirrorLevel<Real>> mirrored;  ///< a faster form of `cousins`
     RowExchange<Real> up, across, down;
   };
 

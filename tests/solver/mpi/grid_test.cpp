@@ -11,12 +11,14 @@ namespace {
 /// An engine with the atoms of a system, dealt out to the ranks, on a grid of the test's choice.
 class ForcedGrid {
  public:
-  ForcedGrid(const System& system, const Owners& owners, const kernels::Index& leaves)
+  ForcedGrid(const System& system, const Owners& owners, const kernels::Index& leaves, int order,
+             Mirrors mirrors)
       : share_(system, owners), lattice_(reduced_lattice(system.cell)) {
-    const periodize::Input input = staging_.input(share_.atoms(), false);
+    periodize::Input input = staging_.input(share_.atoms(), false);
+    input.wants_atom_virials = true;
     std::vector<double> storage;
     const Census census(lattice_, staging_.on_host(input, storage), context_.ranks);
-    Plan plan = Planner(census, lattice_, fixed_order(14)).cheapest(1, false);
+    Plan plan = Planner(census, lattice_, fixed_order(order)).cheapest(1, false);
     for (int a = 0; a < lattice_.periods; ++a) {
       plan.leaves[a] = leaves[a];
     }
@@ -24,6 +26,7 @@ class ForcedGrid {
     plan.opening = 0.68;
     plan.smooth = 0.2 * plan.leaf_heights().minCoeff();
     plan.close = 0.6;
+    plan.mirrors = mirrors;
     engine_ = Engine::make(context_, plan);
     engine_->place(lattice_, input);
   }
@@ -41,6 +44,15 @@ class ForcedGrid {
     staging_.finish(output, request);
     return {{share_.gathered(potentials, 1), {}, share_.gathered(forces, 3), totals.energy},
             totals.virial};
+  }
+
+  /// After `sum`.
+  std::vector<double> atom_virials() {
+    kernels::Mirrored<double> virials(context_.device, "virials");
+    const std::int64_t size = 6 * std::int64_t{share_.atoms().count};
+    engine_->deliver_atom_virials(1.0, virials.resize(size));
+    const double* values = virials.download();
+    return share_.gathered({values, values + size}, 6);
   }
 
   static constexpr double side = 4.0;
@@ -75,11 +87,35 @@ TEST(AnyGrid, GivesTheCoulombSum) {
     const Field exact = ewald(system);
     const Owners owners =
         seed % 2 == 0 ? bricks(system, size_of()) : dealt_at_random(system, size_of());
-    const Result result = ForcedGrid(system, owners, leaves).sum();
+    const Result result = ForcedGrid(system, owners, leaves, 14, Mirrors::never).sum();
     EXPECT_LT(rms_difference(result.forces, exact.forces), 1e-3 * rms(exact.forces));
     EXPECT_LT(largest_difference(result.potentials, exact.potentials), 2e-5);
     EXPECT_NEAR(result.energy, exact.energy, 2e-5);
     EXPECT_NEAR(result.virial[0] + result.virial[1] + result.virial[2], exact.energy, 1e-4);
+  }
+}
+
+// At a low order, any link that differed would show far above rounding. The long axes have planes
+// from which the virial measures its arms.
+TEST(AnyGrid, MirrorImagesGiveWhatRotationsGive) {
+  int seed = 0;
+  for (const auto& [boundary, leaves, tilt] :
+       {Grid{"ppp", {2, 3, 5}, 0}, Grid{"ppp", {7, 8, 6}, 0}, Grid{"ppp", {1, 70, 2}, 0},
+        Grid{"ppf", {5, 1, 9}, 0}, Grid{"pff", {3, 4, 45}, 0}, Grid{"fff", {9, 4, 6}, 0}}) {
+    SCOPED_TRACE(++seed);
+    const double side = ForcedGrid::side;
+    const System system =
+        random_ions(box(side * leaves[0], side * leaves[1], side * leaves[2], boundary), 151, seed);
+    const Owners owners = bricks(system, size_of());
+    ForcedGrid rotated(system, owners, leaves, 2 + seed, Mirrors::never);
+    ForcedGrid mirrored(system, owners, leaves, 2 + seed, Mirrors::always);
+    const Result expected = rotated.sum();
+    const Result found = mirrored.sum();
+    EXPECT_EQ(found.forces == expected.forces, chosen_variant() == kernels::Variant::teams);
+    EXPECT_LT(largest_difference(found.forces, expected.forces), 1e-12);
+    EXPECT_LT(largest_difference(found.potentials, expected.potentials), 1e-12);
+    EXPECT_LT(largest_difference(found.virial, expected.virial), 1e-10);
+    EXPECT_LT(largest_difference(mirrored.atom_virials(), rotated.atom_virials()), 1e-10);
   }
 }
 

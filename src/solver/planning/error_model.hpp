@@ -1,4 +1,5 @@
-// Estimates of a plan's error and cost. Their constants were fitted to liquid water.
+// Estimates of a plan's force error. `scripts/refit` fits their constants, and those of
+// kernels::Separation, to liquid water.
 #pragma once
 
 #include "src/solver/common/levels.hpp"
@@ -9,11 +10,15 @@ namespace periodize {
 /// The RMS force error of a grid at any order.
 class ErrorModel {
  public:
+  /// The error of order 1, over the force between charges a leaf apart and over the root of the
+  /// number of charges in a leaf.
+  static constexpr double scale = 0.36;
+
   ErrorModel(const Census& census, const Plan& plan, const Stencil& stencil);
   double error(double order) const;
 
  private:
-  double scale_;
+  double of_charges_;
   kernels::Separation worst_;
 };
 
@@ -39,17 +44,9 @@ class SplitModel {
 /// Whether the sites fill most of the space in which a leaf has its links.
 bool fills_space(const Census& census, const Plan& plan);
 
-/// The RMS force error that rounding causes in mixed precision.
+/// The RMS force error that rounding causes in mixed precision: this share of the force between
+/// neighbours.
+inline constexpr double mixed_rounding = 3e-6;
 double mixed_noise(const Census& census);
-
-/// Nanoseconds for each site on one core, or on the GPU of a build for one. P2P is apart because it
-/// only grows with the leaves.
-struct Cost {
-  double pairs;
-  double expansions;
-
-  Cost(const Census& census, const Plan& plan, const Stencil& stencil);
-  double total() const { return pairs + expansions; }
-};
 
 }  // namespace periodize

@@ -1,0 +1,141 @@
+#include "src/solver/planning/cost_model.hpp"
+
+#include <algorithm>
+
+#include "kokkos_kernels/cpu/mirror_job.hpp"
+
+namespace periodize {
+namespace {
+
+/// How much longer double precision takes on a CPU.
+constexpr double double_pairs = 2.9;
+constexpr double double_expansions = 2;
+/// A pair under an Ewald split counts as `split_pair + split_term * terms` plain ones.
+constexpr double split_pair = 1.5;
+constexpr double split_term = 0.09;
+/// Cells of unequal widths along an axis have more links. Fewer of those are mirror images.
+constexpr double uneven_links = 1.04;
+constexpr double uneven_mirrored_links = 1.14;
+/// The virial and a changing cell make M2L take 1.3 to 2 times as long, and a plan cannot know
+/// whether a barostat will come.
+constexpr double barostat_allowance = 1.3;
+/// A level with fewer cells does not earn back its matrices.
+constexpr double fewest_mirrored_cells = 40;
+/// Nanoseconds for the far field's fit and its derivatives, over the sixth power of its order, if
+/// they are spread over a thousand steps.
+constexpr double far_fit = 3e-3;
+
+/// The nanoseconds of an A100, fitted to the roofline model of scripts/gpu-model.
+struct GpuCosts {
+  bool mixed;
+
+  /// For each site and each site near it. A leaf has one team, so few leaves leave it partly idle.
+  double pair(double leaves) const {
+    constexpr double leaves_to_fill_it = 216;
+    return (mixed ? 0.0036 : 0.016) * std::max(1.0, leaves_to_fill_it / leaves);
+  }
+  double leaf_expansions(double order) const { return (mixed ? 0.0085 : 0.017) * order * order; }
+  /// Only single precision at low orders is summed in registers.
+  double link(double order) const {
+    const double pieces = mixed ? (order > 16 ? 2.3 : 1) : 4.6;
+    return pieces * (0.085 + order * order * (0.0077 + 0.0007 * order));
+  }
+  /// M2M and L2L of one level, however few cells it has.
+  static constexpr double level = 65e3;
+};
+
+/// How the sites fill the cells of one level.
+struct Filling {
+  double cells = 0;       ///< for each site
+  double neighbours = 0;  ///< the same, times the share of the cells around them that have sites
+
+  Filling(const Census& census, double side) {
+    const std::vector<double> inside = census.counts_within(side);
+    const std::vector<double> around = census.counts_within(6 * side);
+    for (std::size_t i = 0; i < inside.size(); ++i) {
+      // A cluster that is small beside a cell still straddles its faces.
+      const double width = std::cbrt(around[i] / inside[i]);
+      const double share = std::min(1.0, std::pow((width + 1) / 6, 3));
+      cells += 1 / inside[i] / static_cast<double>(inside.size());
+      neighbours += share / inside[i] / static_cast<double>(inside.size());
+    }
+  }
+};
+
+double cells_in_leaves(const kernels::Triple<kernels::Axis>& axes) {
+  return mean_width(axes[0]) * mean_width(axes[1]) * mean_width(axes[2]);
+}
+
+}  // namespace
+
+Work::Work(const Census& census, const Plan& plan, const Stencil& stencil)
+    : sites_(census.sites), mixed_(plan.mixed), order_(plan.order) {
+  const double side = plan.leaf_side();
+  const double near = stencil.near_leaves;
+  pairs_ = census.mean_count_within(side * std::cbrt(near));
+  if (plan.split.terms > 0) pairs_ *= split_pair + split_term * plan.split.terms;
+
+  const double uneven = plan.mirrors == Mirrors::never ? uneven_links : uneven_mirrored_links;
+  const double extent = (census.high - census.low).maxCoeff();
+  for (kernels::Level level = stencil.level;;) {
+    const auto above = coarser_axes(level);
+    const double volume = cells_in_leaves(level.axes);
+    const double order = plan.order + extra_orders(std::log2(volume) / 3);
+    double links = near * (cells_in_leaves(above) / volume - 1);
+    bool root = side * std::cbrt(volume) > extent;
+    for (int a = 0; a < 3; ++a) {
+      const kernels::Axis& axis = level.axes[a];
+      if (axis.count == 1) links *= mean_width(above[a]) / mean_width(axis);
+      if (axis.ticks != axis.cells || above[a].ticks != above[a].cells) links *= uneven;
+      root = root && axis.count <= 1;
+    }
+    // Links beyond the first few are longer, and so of lower order.
+    const double full_links = 2.0 * std::pow(root ? 7 * near : links, 0.75);
+    const Filling filling(census, side * std::cbrt(volume));
+    if (levels_.empty()) {
+      leaves_ = filling.cells;
+      near_leaves_ = near * filling.neighbours;
+    }
+    // Sets of mirror images cost the same however few of their cells hold atoms.
+    const bool mirrored =
+        plan.mirrors != Mirrors::never && order <= kernels::highest_mirror_order &&
+        filling.cells * sites_ > fewest_mirrored_cells && filling.neighbours > 0.5 * filling.cells;
+    levels_.push_back({order, full_links * filling.neighbours, 5 * filling.cells, mirrored});
+    if (root) {
+      const int far = far_order(stencil.worst.log_error(order));
+      if (plan.lattice.periods > 1) fit_ = far_fit * std::pow(far, 6) / sites_;
+      break;
+    }
+    level.axes = above;
+  }
+}
+
+Cost Work::cost() const {
+  if (kernels::Device::is_gpu()) return on_gpu();
+  const Cost plain = on_cpu({});
+  return {plain.pairs, barostat_allowance * plain.expansions};
+}
+
+Cost Work::on_cpu(const CpuCosts& costs) const {
+  double expansions = costs.leaf_term * order_ * order_ + costs.near_leaf * near_leaves_;
+  for (const auto& [order, across, up_and_down, mirrored] : levels_) {
+    const double square = order * order;
+    const double rotated = costs.link + costs.link_cubed * square * order;
+    const double by_mirrors = square * (costs.mirrored_squared + costs.mirrored_fourth * square);
+    expansions += up_and_down * rotated + across * (mirrored ? by_mirrors : rotated);
+  }
+  return {costs.pair * pairs_ * (mixed_ ? 1 : double_pairs),
+          (expansions + fit_) * (mixed_ ? 1 : double_expansions)};
+}
+
+Cost Work::on_gpu() const {
+  const GpuCosts costs{mixed_};
+  double expansions = costs.leaf_expansions(order_) + fit_;
+  for (const Translations& level : levels_) {
+    expansions +=
+        costs.link(level.order) * (level.across + level.up_and_down) + GpuCosts::level / sites_;
+  }
+  return {costs.pair(sites_ * leaves_) * pairs_, expansions};
+}
+
+}  // namespace periodize

@@ -1,0 +1,61 @@
+// Estimates the time of a plan, from the work that it has to do for each site.
+#pragma once
+
+#include <vector>
+
+#include "src/solver/common/levels.hpp"
+#include "src/solver/planning/census.hpp"
+
+namespace periodize {
+
+/// Nanoseconds on one core in mixed precision, for a unit of work. `scripts/refit` measures them.
+struct CpuCosts {
+  double pair = 0.33;      ///< P2P, for a site and a site near it
+  double near_leaf = 43;   ///< P2P, for a leaf and a leaf near it
+  double leaf_term = 0.5;  ///< P2M and L2P, for a site and a term of its leaf
+  /// A link of order p by rotations costs `link + link_cubed p^3`.
+  double link = 30;
+  double link_cubed = 0.089;
+  /// By mirror images it costs `mirrored_squared p^2 + mirrored_fourth p^4`.
+  double mirrored_squared = 0.82;
+  double mirrored_fourth = 0.00088;
+};
+
+/// P2P is apart because it only grows with the leaves.
+struct Cost {
+  double pairs;
+  double expansions;
+
+  double total() const { return pairs + expansions; }
+};
+
+class Work {
+ public:
+  Work(const Census& census, const Plan& plan, const Stencil& stencil);
+
+  /// Nanoseconds for each site, on the kind of device that this build runs on.
+  Cost cost() const;
+  Cost on_cpu(const CpuCosts& costs) const;
+
+ private:
+  /// All counts are for each site, and links are counted as if they had the level's order.
+  struct Translations {
+    double order;
+    double across;  ///< M2L
+    double up_and_down;
+    bool mirrored;
+  };
+
+  Cost on_gpu() const;
+
+  double sites_;
+  bool mixed_;
+  double order_;
+  double pairs_;  ///< an Ewald split makes each count for more
+  double leaves_ = 0;
+  double near_leaves_ = 0;
+  std::vector<Translations> levels_;
+  double fit_ = 0;  ///< nanoseconds
+};
+
+}  // namespace periodize

@@ -1,0 +1,61 @@
+#include "src/solver/planning/error_model.hpp"
+
+#include <algorithm>
+
+#include "src/solver/common/splitting_fit.hpp"
+
+namespace periodize {
+
+ErrorModel::ErrorModel(const Census& census, const Plan& plan, const Stencil& stencil)
+    : worst_(stencil.worst) {
+  // A random sum over the charges that a leaf has links with, as if they filled space. A droplet or
+  // a layer has fewer, but its error varies severalfold with its place in the grid.
+  const double side = plan.leaf_side();
+  const double charges = census.mean_count_within(side) * census.charged / census.sites;
+  of_charges_ = scale * worst_.ratio * std::pow(census.rms_charge / side, 2) * std::sqrt(charges);
+}
+
+double ErrorModel::error(double order) const {
+  return of_charges_ * std::exp(worst_.log_error(order));
+}
+
+double SplitModel::density_within(double range) const {
+  return census_.mean_count_within(2 * range) * census_.charged / census_.sites /
+         std::pow(2 * range, 3);
+}
+
+// The square of the missing force falls off over `depth`, so only the pairs that lie that close to
+// two opposite faces of a leaf count. However rare they are, one may be there.
+double SplitModel::error(double range) const {
+  if (g_ == 0) return 0.0;
+  constexpr double pairs_in_a_cubed_depth = 100;
+  constexpr double fewest_pairs = 0.05;
+  const double x = g_ * range;
+  const double force = (std::erfc(x) + M_2_SQRTPI * x * std::exp(-x * x)) / (range * range);
+  const double depth = range / (4 * x * x + 1);
+  const double pairs = pairs_in_a_cubed_depth * density_within(range) * std::pow(depth, 3);
+  return std::pow(census_.rms_charge, 2) * force * std::sqrt(std::max(pairs, fewest_pairs));
+}
+
+// However loose the accuracy, the range keeps erf within 5% of 1.
+double SplitModel::range_for(double error) const {
+  double range = 1.4 / g_;
+  while (this->error(range) > error && g_ * range < 6.5) range *= 1.005;
+  return range;
+}
+
+int SplitModel::terms_for(double error) const {
+  const double unit = std::pow(census_.rms_charge, 2) * std::sqrt(g_ * density_within(2 / g_));
+  return splitting_terms(error / unit);
+}
+
+bool fills_space(const Census& census, const Plan& plan) {
+  const double side = plan.leaf_side();
+  return census.mean_count_within(5 * side) > 0.5 * 125 * census.mean_count_within(side);
+}
+
+double mixed_noise(const Census& census) {
+  return mixed_rounding * std::pow(census.rms_charge / census.spacing, 2);
+}
+
+}  // namespace periodize
