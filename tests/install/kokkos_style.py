@@ -95,7 +95,7 @@ def script(case, kspace):
         angle_style harmonic
         angle_coeff 1 55 106
         {kspace.replace(STYLE, STYLE + (" split ewald" if case == "ewald_split" else " split no"))}
-        velocity all create 300 5 loop geom
+        velocity all create 300 5 loop all
         timestep 0.5
         neigh_modify every 4 delay 0 check no
         atom_modify sort 4 2.0
@@ -135,14 +135,21 @@ def without_kokkos(case):
     return run_lammps(case, STYLE, [])
 
 
+@functools.cache
+def tolerance():
+    """With KOKKOS_PREC=mixed or single, LAMMPS rounds positions and all its own forces to floats."""
+    info = subprocess.run([*LMP, "-help"], capture_output=True, text=True, check=True).stdout
+    return 1e-9 if "KOKKOS package precision: double" in info else 2e-4
+
+
 def check_with_kokkos(case, kspace):
     lists = "neigh full newton off" if case == "newton_off" else "neigh half newton on"
     forces, totals, log = run_lammps(case, kspace, [*KOKKOS_ON, "-pk", "kokkos", *lists.split()])
     plain_forces, plain_totals, _ = without_kokkos(case)
     difference = np.abs(forces - plain_forces).max() / np.abs(plain_forces).max()
     print(f"{case}: forces differ by {difference:.1e} of the largest")
-    assert difference < 1e-9
-    np.testing.assert_allclose(totals, plain_totals, rtol=1e-8)
+    assert difference < tolerance()
+    np.testing.assert_allclose(totals, plain_totals, rtol=10 * tolerance())
     return log
 
 
