@@ -38,8 +38,10 @@ struct Expected {
 class TinySystem {
  public:
   TinySystem() {
-    for (int k = 0; k < 54; ++k) add(Vector3d(k / 36, 0, 0), 0.48);
-    for (int k = 0; k < 18; ++k) add(Vector3d(k % 3 - 1, k / 3 % 3 - 1, 2 + k / 9), 0.2);
+    for (int k = 0; k < 54; ++k) add(Vector3d(k < 36 ? 0 : 1, 0, 0), 0.48);
+    for (int k = 0; k < 18; ++k) {
+      add(Eigen::Vector3i(k % 3 - 1, k / 3 % 3 - 1, 2 + k / 9).cast<double>(), 0.2);
+    }
     add(Vector3d(-5, 1, 0), 0.2);
     for (int i = 0; i < count(); ++i) {
       Expected<Eigen::Vector4d>& own = fields_.emplace_back();

@@ -6,6 +6,8 @@ function(periodize_add_simulated_kernels name)
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR} kokkos)
   target_compile_options(${name} PRIVATE -O2 -fno-math-errno ${ARGN})
   target_compile_definitions(${name} PRIVATE PERIODIZE_SIMULATED_DEVICE)
+  # The lint would read each kernel once more.
+  set_target_properties(${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 endfunction()
 periodize_add_simulated_kernels(periodize_simulated_kernels -DKOKKOS_ENABLE_DEBUG_BOUNDS_CHECK)
 

@@ -21,7 +21,7 @@ namespace periodize::simulator {
 
 void* allocate(std::size_t bytes);
 /// Fences first, as cudaFree does.
-void release(void* memory);
+void release(void* allocated);
 void fence();
 /// Whether no work is waiting.
 bool is_idle();

@@ -21,9 +21,7 @@ SPACING, SIDE = 3.2, 4
 COULOMB = "pair_style lj/cut/coul/long 6.0"
 NVE = "fix move all nve\nrun 12"
 # It stays in the special lists of its molecule, so the device leaves those to the host.
-DELETE = (
-    "group gone id 3\ndelete_bonds gone multi any remove\ndelete_atoms group gone compress no"
-)
+DELETE = "group gone id 3\ndelete_bonds gone multi any remove\ndelete_atoms group gone compress no"
 # The pair style, what comes before kspace_style, and the run.
 CASES = {
     "nve": (COULOMB, "", NVE),
@@ -137,7 +135,7 @@ def without_kokkos(case):
 
 @functools.cache
 def tolerance():
-    """With KOKKOS_PREC=mixed or single, LAMMPS rounds positions and all its own forces to floats."""
+    """With KOKKOS_PREC=mixed or single, LAMMPS rounds positions and its forces to floats."""
     info = subprocess.run([*LMP, "-help"], capture_output=True, text=True, check=True).stdout
     return 1e-9 if "KOKKOS package precision: double" in info else 2e-4
 
