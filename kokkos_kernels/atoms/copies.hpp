@@ -7,6 +7,9 @@ namespace periodize::kernels {
 /// Vector loads may run this far past the last copy.
 inline constexpr int copy_padding = 16;
 
+/// What a cell holds. A kernel may call any cell `anything`: the last two only save work.
+enum Content { no_copies, anything, only_probes, only_unwanted };
+
 /// The copies of the sites, sorted by leaf, with one array for each quantity.
 template <class Real>
 struct Copies {
@@ -25,7 +28,16 @@ struct Copies {
   /// If per-atom virials are wanted, the sums of force times distance over the copy's pairs:
   /// six arrays in a row, ordered as in add_outer.
   Span<double> virials;
+  /// If false, the kernels may leave the results of the charges unfinished.
+  bool charges_wanted = true;
 
+  PERIODIZE_INLINE Content content(int leaf) const {
+    const int count = first[leaf + 1] - first[leaf];
+    if (count == 0 || charges_wanted) return count == 0 ? no_copies : anything;
+    int probes = 0;
+    for (int k = 0; k < count; ++k) probes += charge[first[leaf] + k] == least_charge ? 1 : 0;
+    return probes == count ? only_probes : (probes == 0 ? only_unwanted : anything);
+  }
   PERIODIZE_INLINE bool have_virials() const { return virials.size > 0; }
   PERIODIZE_INLINE Span<double> virial(int entry) const {
     return virials.part(entry * energy.size, energy.size);

@@ -166,11 +166,13 @@ struct SumForces : Summing<ForceSums::count> {
   static constexpr const char* label = "periodize::sum_forces";
   Span<const double> charges;
   double per_charge;
+  bool only_probes;
   Span<const SiteField> fields;
 
   PERIODIZE_INLINE void operator()(int atom, double* sums) const {
-    const double charge = charges[atom] * per_charge;
-    if (charge == 0) return;
+    if ((charges[atom] == 0) != only_probes) return;
+    const double charge = only_probes ? 1 : charges[atom] * per_charge;
+    sums[ForceSums::sampled] += 1;
     for (int a = 0; a < 3; ++a) sums[ForceSums::force + a] += charge * fields[atom].field[a];
     const double sample = charge * fields[atom].mismatch;
     sums[ForceSums::mismatch] += sample * sample;
@@ -209,7 +211,7 @@ struct Deliver {
 
   PERIODIZE_INLINE void operator()(int atom) const {
     const double charge = atoms.charges[atom];
-    const bool active = fields.size > 0 && (charge != 0 || atoms.probes);
+    const bool active = fields.size > 0 && (charge != 0 ? !out.only_probes : atoms.probes);
     const Point field = active ? out.to_field * fields[atom].field : Point{};
     if (out.potentials.size > 0) {
       out.potentials[atom] =
@@ -260,9 +262,9 @@ void exclude_pairs(const AtomArrays& atoms, const Frame& frame, bool with_virial
            sums);
 }
 
-void sum_forces(const AtomArrays& atoms, double per_charge, Span<const SiteField> fields,
-                Span<double> sums) {
-  sum_each(atoms.count, SumForces{{}, atoms.charges, per_charge, fields}, sums);
+void sum_forces(const AtomArrays& atoms, double per_charge, bool only_probes,
+                Span<const SiteField> fields, Span<double> sums) {
+  sum_each(atoms.count, SumForces{{}, atoms.charges, per_charge, only_probes, fields}, sums);
 }
 
 void deliver_virials(const AtomArrays& atoms, const SiteVirials& virials,

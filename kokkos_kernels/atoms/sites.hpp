@@ -73,13 +73,15 @@ void exclude_pairs(const AtomArrays& atoms, const Frame& frame, bool with_virial
                    Span<SiteField> fields, const SiteVirials& virials, Span<double> sums);
 
 struct ForceSums {
-  /// `mismatch` is the sum of the squares of charge times SiteField::mismatch.
-  enum { force, mismatch = force + 3, count };
+  /// `mismatch` is the sum of the squares of charge times SiteField::mismatch, over `sampled`
+  /// sites.
+  enum { force, mismatch = force + 3, sampled, count };
 };
 
-/// Over this rank's own sites, once their fields are complete.
-void sum_forces(const AtomArrays& atoms, double per_charge, Span<const SiteField> fields,
-                Span<double> sums);
+/// Over this rank's own sites, once their fields are complete. With `only_probes`, those are
+/// the sample of the mismatch, as unit charges.
+void sum_forces(const AtomArrays& atoms, double per_charge, bool only_probes,
+                Span<const SiteField> fields, Span<double> sums);
 
 /// Empty arrays are skipped.
 struct Delivery {
@@ -91,6 +93,7 @@ struct Delivery {
   Span<double> forces;
   Span<double> potentials;
   Span<double> fields;
+  bool only_probes = false;  ///< the charges get zeros
 };
 
 void deliver(const AtomArrays& atoms, Span<const SiteField> fields, const Delivery& delivery);

@@ -38,7 +38,7 @@ void LaneKernels<Real, variant>::p2m(const LeafJob<Real>& job, int leaf) {
   Real* row = job.expansions.row(leaf);
   for (int t = 0; t < order * order; t += width) store(row + t, sums_of_lanes(sums + t));
   for (int t = 0; t < order * order; ++t) row[t] *= job.recurrence[t].norm;
-  job.expansions.occupied(leaf) = 1;
+  job.expansions.occupied(leaf) = job.copies.content(leaf);
 }
 
 template <class Real, Variant variant>
@@ -47,6 +47,7 @@ void LaneKernels<Real, variant>::l2p(const LeafJob<Real>& job, int leaf) {
   [[maybe_unused]] const FlushToZero flush;
   const Copies<Real>& copies = job.copies;
   const int end = copies.first[leaf + 1];
+  if (copies.content(leaf) == only_unwanted) return;
   Pack virial[6] = {};
   for (int copy = copies.first[leaf]; copy < end; copy += lanes<Real>) {
     const auto [x, charge] = CopyPack<Real>(copies, copy, end - copy);

@@ -84,7 +84,7 @@ class BlockOfTargets {
     PERIODIZE_UNROLL
     for (int image = 0; image < images; ++image) {
       const int source = set.sources[image];
-      const bool present = source != MirrorSet::absent && m2l_.sources.occupied(source) != 0;
+      const bool present = source != MirrorSet::absent && !m2l_.skips_source(source);
       rows[image] = present ? m2l_.sources.row(source) : job_.signs.data + 3 * stride;
       if (present && m2l_.has_addends()) rows[image] = with_addend(source, image, matrix);
       any = any || present;

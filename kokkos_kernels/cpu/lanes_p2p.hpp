@@ -23,13 +23,17 @@ class LeafPairs {
         close_(Real(job.frame.close * job.frame.close)),
         special_(Split ? std::fmax(close_, 1 / job.splitting.per_squared_range) : close_) {}
 
+  /// Pairs of two probes have no effect, and pairs of two unwanted charges none that is needed.
   void sum() {
-    if (first_ == end_) return;
+    const Content own = copies_.content(leaf_);
+    if (own == no_copies) return;
     for (int k = job_.near.first[leaf_]; k < job_.near.first[leaf_ + 1]; ++k) {
       const Link& link = job_.near.links[k];
+      if (own != anything && copies_.content(link.source) == own) continue;
       if (link.offset[0] != 0 || link.offset[1] != 0 || link.offset[2] != 0) gather(link);
     }
-    for (int copy = first_; copy < end_;) {
+    if (own != anything && size_ > 0) sum_gathered(0);
+    for (int copy = first_; own == anything && copy < end_;) {
       if (is_full()) sum_gathered(0);
       const int count = add_run(copy, end_);
       sum_gathered(count);

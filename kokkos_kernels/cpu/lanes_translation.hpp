@@ -36,11 +36,9 @@ class TargetLinks {
 
     const Link* batch[width];
     int count = 0;
-    bool any = false;
     for (int k = job_.links.first[target]; k < job_.links.first[target + 1]; ++k) {
       batch[count] = &job_.links.links[k];
       count += job_.skips(*batch[count]) ? 0 : 1;
-      any = any || count > 0;
       if (count < width) continue;
       add_batch(batch, count);
       count = 0;
@@ -57,7 +55,7 @@ class TargetLinks {
       for (const double of_lane : large_sums_[t]) sum += of_lane;
       row[t] = Real(sum);
     }
-    if (job_.kind == Translation::m2m) job_.targets.occupied(target) = any ? 1 : 0;
+    if (job_.kind == Translation::m2m) job_.targets.occupied(target) = content_of_children(target);
     for (int c = 0; job_.virials.wanted() && c < 6; ++c) {
       job_.virials.row(target)[c] += finished_virial(job_, sum_of_lanes(virial_[c]));
     }
@@ -96,6 +94,15 @@ class TargetLinks {
   static constexpr int most_terms = (highest_order + 1) * (highest_order + 1);
 
   Workspace<Pack*> work() { return {workspace_, job_.tables.order}; }
+
+  Real content_of_children(int target) const {
+    Real all = no_copies;
+    for (int k = job_.links.first[target]; k < job_.links.first[target + 1]; ++k) {
+      const Real one = job_.sources.occupied(job_.links.links[k].source);
+      if (one != Real(no_copies)) all = all == Real(no_copies) || all == one ? one : Real(anything);
+    }
+    return all;
+  }
 
   /// Leaves the results in the workspace, and returns their order.
   PERIODIZE_OUT_OF_LINE int translate(const Link** links, int count) {

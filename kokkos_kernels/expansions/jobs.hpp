@@ -13,8 +13,8 @@ namespace periodize::kernels {
 /// Of any level, which may be above that of the leaves.
 inline constexpr int highest_order = 44;
 
-/// One expansion for each cell of a level. The last entry of a multipole's row is not 0 if the
-/// cell holds any copy, so that mark travels between ranks with the row.
+/// One expansion for each cell of a level. The last entry of a multipole's row is the cell's
+/// Content, so that mark travels between ranks with the row.
 template <class Real>
 struct Expansions {
   Span<Real> values;
@@ -113,11 +113,16 @@ struct TranslationJob {
     return Real((leaf * Point{offset[0], offset[1], offset[2]})[arm_axis]);
   }
   PERIODIZE_INLINE bool skips_target(int target) const {
-    return kind != Translation::m2m && target_multipoles.occupied(target) == 0;
+    if (kind == Translation::m2m) return false;
+    const Real content = target_multipoles.occupied(target);
+    return content == Real(no_copies) || content == Real(only_unwanted);
   }
-  PERIODIZE_INLINE bool skips(const Link& link) const {
-    return kind != Translation::l2l && sources.occupied(link.source) == 0;
+  PERIODIZE_INLINE bool skips_source(int source) const {
+    if (kind == Translation::l2l) return false;
+    const Real content = sources.occupied(source);
+    return content == Real(no_copies) || (kind == Translation::m2l && content == Real(only_probes));
   }
+  PERIODIZE_INLINE bool skips(const Link& link) const { return skips_source(link.source); }
 };
 
 /// Runs the translations of one tree, and lives as long as its lists of links. The targets of a job

@@ -51,12 +51,22 @@ double GroupPotential::normalise_charges(bool electrolyte) {
   return factor;
 }
 
+bool GroupPotential::sensors_are_probes(const Task& task) const {
+  int all = 1;
+  for (std::size_t k = 0; k < atoms_.size(); ++k) {
+    if (charges_[k] != 0.0 && (atom->mask[atoms_[k]] & task.sensors) != 0) all = 0;
+  }
+  MPI_Allreduce(MPI_IN_PLACE, &all, 1, MPI_INT, MPI_MIN, world);
+  return all != 0;
+}
+
 void GroupPotential::add(const Task& task, double* potentials) {
   collect(task);
   periodize::Request request;
   request.scale = normalise_charges(task.complement);
   request.potentials = potentials_.data();
   request.probe_uncharged = true;
+  request.only_probes = sensors_are_probes(task);
   request.full_precision = task.full_precision;
   periodize::Atoms atoms;
   atoms.count = static_cast<int>(atoms_.size());

@@ -35,6 +35,8 @@ class GroupPotential : protected Pointers {
 
  private:
   void collect(const Task& task);
+  /// Collective. Whether no sensor is a source too.
+  bool sensors_are_probes(const Task& task) const;
   /// Returns the factor that it has taken out.
   double normalise_charges(bool electrolyte);
 

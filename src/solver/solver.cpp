@@ -58,7 +58,11 @@ class Solver::Implementation {
     if (!std::isfinite(request.scale)) {
       throw Error("The scale is not finite: give the Coulomb constant of your units");
     }
-    Input input = staging_.input(atoms, request.probe_uncharged);
+    Input input = staging_.input(atoms, request.probe_uncharged || request.only_probes);
+    if (request.only_probes &&
+        (request.forces != nullptr || request.virial || request.atom_virials != nullptr)) {
+      input.faults[Fault::probes_with_forces] = 1;
+    }
     input.wants_atom_virials = request.atom_virials != nullptr;
     const bool charged = prepare(input);
     ++evaluations_;
@@ -140,12 +144,16 @@ class Solver::Implementation {
 
   /// Nothing is written before the sum has shown that its error gives no cause for a check.
   Totals sum(const Input& input, const Request& request, const Output& output) {
-    Engine* engine = request.full_precision ? &in_double(input) : engine_.get();
-    Sum result = engine->sum(request.virial);
+    Engine* engine = nullptr;
+    const auto run = [&] {
+      engine = request.full_precision ? &in_double(input) : engine_.get();
+      return request.only_probes ? engine->sum_for_probes() : engine->sum(request.virial);
+    };
+    Sum result = run();
     if (options_.check && watch_.is_due(result)) {
       check(input, false);
-      engine = request.full_precision ? &in_double(input) : engine_.get();
-      result = engine->sum(request.virial);
+      result = run();
+      watch_.note_checked(result);
     }
     engine->deliver(output);
     if (placement_.wants_atom_virials) {

@@ -224,6 +224,36 @@ TEST_P(Probes, SeeTheFieldButNotAChargeThatTheyLieOn) {
   }
 }
 
+TEST_P(Probes, AloneGetWhatTheyGetBesideTheCharges) {
+  // Two walls of probes, with charges between them and a few probes among those.
+  System walled = random_ions(box(20, 20, 70, GetParam()), 2400, 5);
+  for (int atom = 0; atom < walled.count(); ++atom) {
+    if (std::abs(walled.position(atom)[2] - 35) > 20 || atom % 800 == 0) walled.charges[atom] = 0;
+  }
+  Solver solver(walled.cell, fixed_order(5));
+  Result expected = evaluate(solver, walled, with_probes());
+  for (int atom = 0; atom < walled.count(); ++atom) {
+    if (walled.charges[atom] == 0) continue;
+    expected.potentials[atom] = 0;
+    std::fill_n(expected.fields.begin() + std::ptrdiff_t{3} * atom, 3, 0.0);
+  }
+  evaluate(solver, rattled(walled, 0.05, 1), with_probes());  // leaves other expansions behind
+
+  std::vector<double> potentials(expected.potentials.size(), 1.0);
+  std::vector<double> fields(expected.fields.size(), 1.0);
+  Request request;
+  request.only_probes = true;
+  request.potentials = potentials.data();
+  request.fields = fields.data();
+  const Input input(walled);
+  EXPECT_EQ(solver.evaluate(input.atoms(), request).energy, 0.0);
+  EXPECT_LT(largest_difference(potentials, expected.potentials), 1e-12);
+  EXPECT_LT(largest_difference(fields, expected.fields), 1e-12);
+
+  request.virial = true;
+  EXPECT_TRUE(refuses([&] { solver.evaluate(input.atoms(), request); }, "only_probes"));
+}
+
 TEST_P(Probes, AreOffUnlessAskedForAndChangeNoForce) {
   Solver solver(system.cell, fixed_order(8));
   const Result plain = evaluate(solver, system);

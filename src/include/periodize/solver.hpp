@@ -97,6 +97,9 @@ struct Request {
   bool full_precision = false;
   /// Waits for a GPU after each phase, which is slower but makes Report::seconds true.
   bool time_phases = false;
+  /// Wants only the probes' potentials and fields, which is faster where probes and charges lie
+  /// apart. The charges' entries and the energy are then 0. It excludes forces and virials.
+  bool only_probes = false;
 };
 
 /// Sums over all ranks.

@@ -14,6 +14,7 @@ enum class Fault {
   missing_ids,
   bad_exclusion,
   split_exclusion,
+  probes_with_forces,
   not_finite,
   too_far,
   same_place,
@@ -28,6 +29,7 @@ inline constexpr std::array fault_messages{
     "An exclusion has no weight, or a partner that is the atom itself or does not exist: check the "
     "arrays",
     "Exclusions cannot be used with an Ewald split: apply them in the real-space part",
+    "A request for only the probes has no forces or virials: leave those out, or only_probes off",
     "A position, charge or weight is not finite: the dynamics may have blown up, so check the "
     "structure and the time step",
     "An atom is too far from the others, by over a million spacings or 1e8 periods: remove or "

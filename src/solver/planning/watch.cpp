@@ -8,6 +8,8 @@ namespace {
 /// A change of shape by this much calls for a check.
 constexpr double checked_reshaping = 0.04;
 constexpr double largest_growth = 2;
+/// After a check, the error may grow by at least this factor before the next.
+constexpr double least_room = 1.03;
 /// In a liquid the error is about as large as the mismatch. This allows for other arrangements.
 constexpr double most_error_over_mismatch = 4;
 
@@ -49,12 +51,17 @@ void Watch::note_check(const Lattice& lattice, const Placement& placement,
   lattice_ = lattice;
   exposure_ = exposure(placement);
   off_centre_ = off_centre_.max(placement.off_centre);
-  room_ = measured ? std::clamp(0.9 * accuracy_ / measured->error, 1.03, 1.5) : 1.5;
+  room_ = measured ? std::clamp(0.9 * accuracy_ / measured->error, least_room, 1.5) : 1.5;
   if (!measured) return;
   // An accuracy that is out of reach would otherwise be checked again and again.
-  const double room =
-      measured->error > accuracy_ ? 2.0 : std::clamp(0.95 * accuracy_ / measured->error, 1.03, 2.0);
+  const double room = measured->error > accuracy_
+                          ? 2.0
+                          : std::clamp(0.95 * accuracy_ / measured->error, least_room, 2.0);
   mismatch_limit_ = std::max(mismatch_limit_, room * measured->mismatch);
+}
+
+void Watch::note_checked(const Sum& sum) {
+  mismatch_limit_ = std::max(mismatch_limit_, least_room * sum.mismatch);
 }
 
 bool Watch::outgrows_plan(const Placement& placement, const Deformation& since_plan) const {

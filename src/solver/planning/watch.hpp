@@ -19,6 +19,9 @@ class Watch {
   void note_check(const Lattice& lattice, const Placement& placement,
                   const std::optional<Measurement>& measured);
 
+  /// Takes a sum just after a check, whose sample may be of other atoms than the check's.
+  void note_checked(const Sum& sum);
+
   /// Whether the charges have grown so much that no check could vouch for the plan: the error of a
   /// crystal or of a few atoms may be small by chance, and single precision may overflow.
   bool outgrows_plan(const Placement& placement, const Deformation& since_plan) const;

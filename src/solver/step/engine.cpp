@@ -85,7 +85,44 @@ class EngineIn final : public Engine {
     return placement;
   }
 
-  Sum sum(bool virial) override {
+  Sum sum(bool virial) override { return sum(virial, false); }
+  Sum sum_for_probes() override { return sum(false, true); }
+
+  void deliver(const Output& output) override {
+    const auto timed = context_.watch.time(Phase::collect);
+    const double scale = output.scale * to_potential();
+    const Matrix3d to_field = scale / plan_.length_unit() * lattice_.axes.transpose();
+    const Eigen::Vector3d mean = plan_.charge_unit * to_field * mean_force_;
+    kernels::deliver(atoms_, fields_.span(),
+                     {to_rows(to_field),
+                      scale,
+                      potential_offset_,
+                      {mean[0], mean[1], mean[2]},
+                      output.add_forces,
+                      output.forces,
+                      output.potentials,
+                      output.fields,
+                      only_probes_});
+  }
+
+  void deliver_atom_virials(double scale, kernels::Span<double> virials) override {
+    const auto timed = context_.watch.time(Phase::collect);
+    tree_->add_atom_virials(bins_.copies());
+    const kernels::SiteVirials of_sites = site_virials(sites_.span().size, excluding_sites());
+    bins_.collect_virials({sites_.span(), homes_.span()}, frame_, background_, excluding_sites(),
+                          of_sites);
+    for (const kernels::Span<kernels::SiteField> half : {of_sites.diagonal, of_sites.shear}) {
+      exchange_->answer(half);
+      context_.ranks.finish_sending();
+    }
+    if (virials.size == 0) return;
+    kernels::deliver_virials(atoms_, of_sites, to_rows(lattice_.axes.transpose()),
+                             0.5 * scale * to_potential(), virials);
+  }
+
+ private:
+  Sum sum(bool virial, bool only_probes) {
+    only_probes_ = only_probes;
     const auto timed = context_.watch.time(Phase::collect);
     const Matrix3d leaf = to_matrix(frame_.leaf);
     if (far_) {
@@ -129,8 +166,9 @@ class EngineIn final : public Engine {
 
     const double to_energy = to_potential() * plan_.charge_unit;
     const double mismatch = sums[Tally::forces + ForceSums::mismatch];
-    Sum result{{to_energy * energy, {}, charge_.net * plan_.charge_unit},
-               to_energy / plan_.length_unit() * std::sqrt(mismatch / charge_.count)};
+    Sum result{{only_probes ? 0.0 : to_energy * energy, {}, charge_.net * plan_.charge_unit},
+               to_energy / plan_.length_unit() *
+                   std::sqrt(mismatch / std::max(1.0, sums[Tally::forces + ForceSums::sampled]))};
     if (virial) {
       write_entries(to_energy * lattice_.axes.transpose() * tensor * lattice_.axes,
                     result.totals.virial.data());
@@ -138,38 +176,6 @@ class EngineIn final : public Engine {
     return result;
   }
 
-  void deliver(const Output& output) override {
-    const auto timed = context_.watch.time(Phase::collect);
-    const double scale = output.scale * to_potential();
-    const Matrix3d to_field = scale / plan_.length_unit() * lattice_.axes.transpose();
-    const Eigen::Vector3d mean = plan_.charge_unit * to_field * mean_force_;
-    kernels::deliver(atoms_, fields_.span(),
-                     {to_rows(to_field),
-                      scale,
-                      potential_offset_,
-                      {mean[0], mean[1], mean[2]},
-                      output.add_forces,
-                      output.forces,
-                      output.potentials,
-                      output.fields});
-  }
-
-  void deliver_atom_virials(double scale, kernels::Span<double> virials) override {
-    const auto timed = context_.watch.time(Phase::collect);
-    tree_->add_atom_virials(bins_.copies());
-    const kernels::SiteVirials of_sites = site_virials(sites_.span().size, excluding_sites());
-    bins_.collect_virials({sites_.span(), homes_.span()}, frame_, background_, excluding_sites(),
-                          of_sites);
-    for (const kernels::Span<kernels::SiteField> half : {of_sites.diagonal, of_sites.shear}) {
-      exchange_->answer(half);
-      context_.ranks.finish_sending();
-    }
-    if (virials.size == 0) return;
-    kernels::deliver_virials(atoms_, of_sites, to_rows(lattice_.axes.transpose()),
-                             0.5 * scale * to_potential(), virials);
-  }
-
- private:
   double to_potential() const { return plan_.charge_unit / plan_.length_unit(); }
 
   /// The sites whose fields start with a correction for exclusions.
@@ -219,13 +225,14 @@ class EngineIn final : public Engine {
       const auto timed = context_.watch.time(Phase::bin);
       bins_.sort(sites, frame_, tree_->leaves(), kept_leaves_, own_copies_, with_atom_virials_);
     }
-    tree_->sum(
-        {bins_.copies(), {}, sites.sites, frame_, {}, sums.part(Tally::coincidence, 1), splitting_},
-        sums.part(Tally::virial, virial ? 6 : 0));
+    kernels::Copies<Real> copies = bins_.copies();
+    copies.charges_wanted = !only_probes_;
+    tree_->sum({copies, {}, sites.sites, frame_, {}, sums.part(Tally::coincidence, 1), splitting_},
+               sums.part(Tally::virial, virial ? 6 : 0));
     bins_.collect(sites, frame_, background_, started, fields_.resize(sites.sites.size, started),
                   sums.part(Tally::collection, CollectionSums::count));
     exchange_->answer(fields_.span());
-    kernels::sum_forces(atoms_, frame_.per_charge, fields_.span(),
+    kernels::sum_forces(atoms_, frame_.per_charge, only_probes_, fields_.span(),
                         sums.part(Tally::forces, ForceSums::count));
   }
 
@@ -291,6 +298,7 @@ class EngineIn final : public Engine {
   std::int64_t own_copies_ = 0;
   CellCharge charge_;
   bool with_atom_virials_ = false;
+  bool only_probes_ = false;
   kernels::Background background_;
   double potential_offset_ = 0;
   Eigen::Vector3d mean_force_;

@@ -59,6 +59,8 @@ class Engine {
 
   /// Sums for the atoms of the last call of `place`.
   virtual Sum sum(bool virial) = 0;
+  /// The same, but only the results of the probes are finished.
+  virtual Sum sum_for_probes() = 0;
   /// Writes the results of the last sum.
   virtual void deliver(const Output& output) = 0;
   /// If the placement wanted them, writes six entries for each atom: minus the strain derivative of
