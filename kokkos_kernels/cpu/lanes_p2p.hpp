@@ -20,8 +20,7 @@ class LeafPairs {
         leaf_(leaf),
         first_(copies_.first[leaf]),
         end_(copies_.first[leaf + 1]),
-        close_(Real(job.frame.close * job.frame.close)),
-        special_(Split ? std::fmax(close_, 1 / job.splitting.per_squared_range) : close_) {}
+        close_(Real(job.frame.close * job.frame.close)) {}
 
   /// Pairs of two probes have no effect, and pairs of two unwanted charges none that is needed.
   void sum() {
@@ -124,45 +123,54 @@ class LeafPairs {
     return {x[0] - load(x_ + j), x[1] - load(y_ + j), x[2] - load(z_ + j)};
   }
 
-  /// Fills `squares_` with squared distances, and lists the vectors in which some pair needs more
-  /// than 1/r. Returns their number.
-  PERIODIZE_INLINE int measure(const Triple<Pack>& x, int count) {
-    const Pack limit = broadcast(special_);
-    Pack least = limit;
-    for (std::int64_t j = 0; j < count + lead; j += width) {
-      const Triple<Pack> r = from_source(x, j);
-      const Pack r2 = r[0] * r[0] + r[1] * r[1] + r[2] * r[2];
-      store(squares_ + j, r2);
-      if constexpr (Split) store(slopes_ + j, broadcast(Real(1)));
-      least = r2 < least ? r2 : least;
+  /// Fills `squares_` with squared distances, and returns the least in each lane. Under a split, it
+  /// lists the vectors in which some pair needs more than 1/r.
+  PERIODIZE_INLINE Pack measure(const Triple<Pack>& x, int count) {
+    const Pack range = broadcast(Split ? 1 / job_.splitting.per_squared_range : 0);
+    Pack least = broadcast(far_away);
+    listed_ = 0;
+    // Marks gather in a register: a store to a place that depends on them would stall all loads.
+    const int batch = Split ? 64 * width : padded;
+    for (int first = 0; first < count + lead; first += batch) {
+      const int end = first + batch < count + lead ? first + batch : count + lead;
+      std::uint64_t marks = 0;
+      std::int64_t j = first;
+      for (; j < end; j += width) {
+        const Triple<Pack> r = from_source(x, j);
+        const Pack r2 = r[0] * r[0] + r[1] * r[1] + r[2] * r[2];
+        store(squares_ + j, r2);
+        least = r2 < least ? r2 : least;
+        if constexpr (Split) {
+          store(slopes_ + j, broadcast(Real(1)));
+          marks = 2 * marks + (lanes_less(r2, range) != 0 ? 1 : 0);
+        }
+      }
+      for (; marks != 0; marks &= marks - 1) {
+        softened_[listed_++] = static_cast<int>(j) - (__builtin_ctzll(marks) + 1) * width;
+      }
     }
-    if (lanes_less(least, limit) == 0) return 0;
-    int listed = 0;
-    for (int j = 0; j < count; j += width) {
-      special_vectors_[listed] = j;
-      listed += lanes_less(load(squares_ + j), limit) != 0 ? 1 : 0;
-    }
-    return listed;
+    return least;
   }
 
-  /// Sums the close pairs of the listed vectors, and takes them out of `squares_`.
-  PERIODIZE_INLINE void take_close(int target, int listed) {
-    for (int k = 0; k < listed; ++k) {
-      const int j = special_vectors_[k];
+  /// Sums the close pairs, and takes them out of `squares_`.
+  PERIODIZE_INLINE void take_close(int target, int count) {
+    const Pack close = broadcast(close_);
+    for (int j = 0; j < count; j += width) {
       const Pack r2 = load(squares_ + j);
-      const unsigned close_lanes = lanes_less(r2, broadcast(close_));
-      if (close_lanes == 0) continue;
-      store(squares_ + j, r2 < close_ ? broadcast(far_away) : r2);
+      const unsigned close_lanes = lanes_less(r2, close);
+      if (__builtin_expect(close_lanes == 0, 1)) continue;
+      store(squares_ + j, r2 < close ? broadcast(far_away) : r2);
       sum_close(target, j, close_lanes);
     }
   }
 
   /// Applies the Ewald split to the listed vectors, several at a time.
-  PERIODIZE_INLINE void soften_listed(int listed) {
-    constexpr int group = 3;
-    for (int k = listed; k < listed + group; ++k) special_vectors_[k] = padded - width;
+  PERIODIZE_OUT_OF_LINE void soften_listed() {
+    const std::int64_t listed = listed_;
+    constexpr int group = 4;
+    for (std::int64_t k = listed; k < listed + group; ++k) softened_[k] = padded - width;
     store(squares_ + padded - width, Pack{});
-    for (const int* j = special_vectors_; j < special_vectors_ + listed; j += group) {
+    for (const int* j = softened_; j < softened_ + listed; j += group) {
       Pack r2[group];
       Softened<Pack> pairs[group];
       PERIODIZE_UNROLL
@@ -182,9 +190,8 @@ class LeafPairs {
   PERIODIZE_INLINE void sum_target(int target, int count) {
     const Triple<Pack> x{broadcast(copies_.x[target]), broadcast(copies_.y[target]),
                          broadcast(copies_.z[target])};
-    const int listed = measure(x, count);
-    take_close(target, listed);
-    if constexpr (Split) soften_listed(listed);
+    if (lanes_less(measure(x, count), broadcast(close_)) != 0) take_close(target, count);
+    if constexpr (Split) soften_listed();
 
     const Pack charge = broadcast(copies_.charge[target]);
     Pack inverse = twice_inverse_root(load(squares_));
@@ -293,14 +300,14 @@ class LeafPairs {
   int leaf_;
   int first_;
   int end_;
-  /// Pairs whose squared distance is below the first are close, and below the second not plain 1/r.
-  Real close_, special_;
+  Real close_;  ///< the square of Frame::close
+  std::int64_t listed_ = 0;
   int size_ = 0;
   int run_count_ = 0;
   double virial_[6] = {};
   Run runs_[most_runs];
   static constexpr int padded = capacity + 320 / sizeof(Real);
-  int special_vectors_[padded / width + 4];
+  int softened_[padded / width + 4];
   alignas(64) Real squares_[padded], slopes_[Split ? padded : 1];
   alignas(64) Real x_[padded], y_[padded], z_[padded], charge_[padded];
   alignas(64) Real energy_[padded], force_x_[padded], force_y_[padded], force_z_[padded];

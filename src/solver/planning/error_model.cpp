@@ -25,11 +25,12 @@ double SplitModel::density_within(double range) const {
 }
 
 // The square of the missing force falls off over `depth`, so only the pairs that lie that close to
-// two opposite faces of a leaf count. However rare they are, one may be there.
+// two opposite faces of a leaf count, and the smoothing weights are small there. Their number is
+// fitted to water. However rare they are, one may be there, which matters among few charges.
 double SplitModel::error(double range) const {
   if (g_ == 0) return 0.0;
-  constexpr double pairs_in_a_cubed_depth = 100;
-  constexpr double fewest_pairs = 0.05;
+  constexpr double pairs_in_a_cubed_depth = 10;
+  const double fewest_pairs = std::clamp(50 / census_.charged, 0.01, 0.05);
   const double x = g_ * range;
   const double force = (std::erfc(x) + M_2_SQRTPI * x * std::exp(-x * x)) / (range * range);
   const double depth = range / (4 * x * x + 1);

@@ -11,7 +11,7 @@ constexpr std::array openings{0.68, 0.6, 0.45, 0.36, 0.27};
 /// Wider bands would let the copies of a close pair lie in leaves that are not adjacent.
 constexpr double widest_smoothing = 0.25;
 /// The shares of the error that go to the range of an Ewald split, and to its polynomial.
-constexpr double share_of_range = 0.5;
+constexpr double share_of_range = 0.55;
 constexpr double share_of_polynomial = 0.4;
 /// The range of a split may span this many leaves.
 constexpr int widest_gap = 24;
