@@ -256,7 +256,7 @@ class EngineIn final : public Engine {
     announced_.assign(directory.is_announced);
     kept_leaves_ = directory.kept_leaves;
     tree_.emplace(context_, shapes_, directory, *tables_, far_ ? &*far_ : nullptr);
-    tree_->use_mirrors(shapes_, plan_.mirrors);
+    tree_->use_mirrors(shapes_, plan_.mirrors, charge_.count);
     exchange_.emplace(context_, directory);
   }
 

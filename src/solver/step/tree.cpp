@@ -79,16 +79,24 @@ Tree<Real>::Tree(Context& context, const std::vector<kernels::Level>& shapes,
 }
 
 template <class Real>
-void Tree<Real>::use_mirrors(const std::vector<kernels::Level>& shapes, Mirrors choice) {
+void Tree<Real>::use_mirrors(const std::vector<kernels::Level>& shapes, Mirrors choice,
+                             double charges) {
   if (choice == Mirrors::never) return;
   // All ranks must make the same choice, even if their processors differ.
   const bool able = !context_.device.shaped_for_gpu();
   const std::size_t count = shapes.size() - 1;
+  std::vector<double> cells(count);
+  for (std::size_t depth = 0; depth < count; ++depth) cells[depth] = tiers_[depth].owned;
+  context_.ranks.sum(cells.data(), count);
   std::vector<double> savings(count, -HUGE_VAL);
   std::vector<double> overheads(count);
   for (std::size_t depth = 0; depth < count; ++depth) {
     Tier& tier = tiers_[depth];
     if (!able || shapes[depth].order > kernels::highest_mirror_order) continue;
+    // With fewer charges, many of the listed cells are empty, and rotations skip each of their
+    // links.
+    constexpr double fewest_in_a_cell = 12;
+    if (choice != Mirrors::always && charges < fewest_in_a_cell * cells[depth]) continue;
     tier.mirrored.emplace(context_.device, tier.cousins.view(), shapes[depth], tier.keys.span());
     savings[depth] = choice == Mirrors::always ? 1 : tier.mirrored->saving();
     overheads[depth] = choice == Mirrors::always ? 0 : tier.mirrored->overhead();

@@ -20,7 +20,8 @@ class Tree {
        const OperatorTables<Real>& tables, const FarOperator* far);
 
   /// Collective. From now on, M2L goes by mirror images on the chosen levels.
-  void use_mirrors(const std::vector<kernels::Level>& shapes, Mirrors choice);
+  /// `charges` counts those of all ranks.
+  void use_mirrors(const std::vector<kernels::Level>& shapes, Mirrors choice, double charges);
 
   kernels::CellTable leaves() const { return {tiers_[0].table.span()}; }
   int owned_leaves() const { return tiers_[0].owned; }
