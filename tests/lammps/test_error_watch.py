@@ -15,8 +15,8 @@ def melting_crystal():
     dynamics = """
         velocity all create 10 1
         timestep 2
-        fix move all nve
-        fix heat all temp/rescale 5 10 20000 1 1
+        fix move all nve/limit 0.1
+        fix heat all temp/rescale 5 10 12000 1 1
     """
     return salt.load() + SALT_PAIRS, dynamics
 
@@ -28,7 +28,7 @@ def evaporating_drop():
         change_box all x final -300 334 y final -300 334 z final -300 334
         velocity all create 300 1 loop geom
         timestep 1
-        fix move all nve
+        fix move all nve/limit 0.1
         fix heat all temp/rescale 5 300 9000 1 1
     """
     return water(box(34, 34, 34), 11).load("f f f") + WATER_PAIRS, dynamics
@@ -40,7 +40,7 @@ def ions_in_a_field():
         change_box all z final -30 70
         velocity all create 1000 1
         timestep 2
-        fix move all nve
+        fix move all nve/limit 0.1
         fix cool all temp/rescale 5 3000 3000 1 1
         fix field all efield 0 0 25
         fix walls all wall/reflect zlo EDGE zhi EDGE

@@ -56,7 +56,7 @@ void Watch::note_check(const Lattice& lattice, const Placement& placement,
   // An accuracy that is out of reach would otherwise be checked again and again.
   const double room = measured->error > accuracy_
                           ? 2.0
-                          : std::clamp(0.95 * accuracy_ / measured->error, least_room, 2.0);
+                          : std::clamp(0.9 * accuracy_ / measured->error, least_room, 2.0);
   mismatch_limit_ = std::max(mismatch_limit_, room * measured->mismatch);
 }
 
