@@ -34,16 +34,20 @@ PERIODIZE_INLINE Real squared_length(const Triple<Real>& r) {
 #endif
 }
 
-/// rsqrtf spends three more instructions on subnormal numbers, and no pair is that close.
+/// rsqrtf spends three more instructions on subnormal numbers, and no pair is that close. In double
+/// precision, a root and a division would take more registers than rsqrt.
 template <class Real>
 PERIODIZE_INLINE Real inverse_distance(Real square) {
 #ifdef __CUDA_ARCH__
   if constexpr (sizeof(Real) == 4) {
     asm("rsqrt.approx.ftz.f32 %0, %0;" : "+f"(square));
     return square;
+  } else {
+    return rsqrt(square);
   }
-#endif
+#else
   return inverse_root(square);
+#endif
 }
 
 /// A GPU takes a reciprocal in a unit of its own, while the multipliers are what limits P2P.
@@ -63,7 +67,10 @@ template <class Real, bool WithVirial, bool Split>
 struct P2P {
   static constexpr const char* label = "periodize::p2p";
   static constexpr int most_threads = 256;
-  static constexpr int resident = sizeof(Real) == 4 ? 4 : (WithVirial ? 2 : 3);
+  static constexpr int resident = 4;
+  /// Then the fast loop is short of registers, and reads some values again from scratch memory.
+  /// It also sums the potential in one run, as the split's polynomial errs more than that rounds.
+  static constexpr bool rereads = Split && sizeof(Real) == 8;
   /// Targets of a thread, which share the loads of the sources.
   static constexpr int each = sizeof(Real) == 4 ? 2 : 1;
   /// Of one pass. It leaves at least four slices, and so under a fifth of the threads idle.
@@ -164,10 +171,10 @@ struct P2P {
     // The weights' slope magnifies the rounding of the potential, so that is summed in short runs.
     for (int j = first; j < end;) {
       Real potential[each] = {};
-      const int stop = j + 16 < end ? j + 16 : end;
+      const int stop = !rereads && j + 16 < end ? j + 16 : end;
       PERIODIZE_KEEP_LOOP
       for (; j < stop; ++j) {
-        const Source<Real> source = scratch.sources[j];
+        Source<Real> source = scratch.sources[j];
         Triple<Real> r[each];
         Real r2[each];
         bool any_close = false;
@@ -187,7 +194,13 @@ struct P2P {
           }
         }
         Softened<Real> pairs[each];
-        if constexpr (Split) soften<each>(job.splitting, r2, pairs);
+        if constexpr (Split) {
+          soften<each>(rereads ? scratch.job[afresh(0)].splitting : job.splitting, r2, pairs);
+        }
+        if constexpr (rereads) {
+          source = scratch.sources[afresh(j)];
+          r[0] = apart(x[0], source);
+        }
         PERIODIZE_UNROLL_FIXED
         for (int i = 0; i < each; ++i) {
           const Real square = Split ? pairs[i].square : r2[i];

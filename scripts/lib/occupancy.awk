@@ -64,8 +64,7 @@ END {
       registers[name, 80], registers[name, 90], on_80, on_90, name
     if (name !~ /^(P2P|M2L|Shift)</) continue
     hot++
-    # These accuracies take mixed precision. P2P in double needs more registers than 50% allows.
-    wanted = name ~ /^P2P<float/ ? 50 : (name ~ /^P2P/ ? 25 : 33)
+    wanted = name ~ /^P2P/ ? 50 : 33
     if (launched && !spills[name] && least(on_80, on_90) >= wanted) continue
     print name (launched ? " spills, or has under " wanted "%" : " was not launched") >"/dev/stderr"
     failed = 1
