@@ -5,10 +5,8 @@
 // the same piece, or the next, so they read the same constants and do not diverge.
 #pragma once
 
-#include "kokkos_kernels/expansions/translation.hpp"
+#include "kokkos_kernels/gpu/batch_links.hpp"
 #include "kokkos_kernels/gpu/side_by_side.hpp"
-#include "kokkos_kernels/gpu/team.hpp"
-#include "kokkos_kernels/gpu/team_tables.hpp"
 
 namespace periodize::kernels {
 
@@ -36,24 +34,19 @@ struct BatchShape {
 static_assert(BatchShape<double>{highest_order + 1, {0}}.bytes() <= most_scratch_bytes);
 
 template <class Real, bool IsM2L>
-class LinkBatch {
+class LinkBatch : public BatchLinks<Real> {
+  using Base = BatchLinks<Real>;
+  using Base::in_order_, Base::job_, Base::out_order_, Base::tables_, Base::team_;
+
  public:
-  /// The links are those from `first` on, as many as fit and not beyond `end`.
-  PERIODIZE_INLINE LinkBatch(const ThreadTeam& team, int scratch_bytes,
-                             const TranslationJob<Real>& job, const PieceTables<Real>& tables,
-                             int first, int end)
-      : team_(team),
-        job_(job),
-        tables_(tables),
-        first_(first),
-        end_(end),
-        in_order_(job.links.links[first].order),
-        out_order_(result_order(job, in_order_)),
+  /// Takes as many of the links as fit.
+  PERIODIZE_INLINE LinkBatch(const BatchLinks<Real>& links, int scratch_bytes)
+      : Base(links),
         shape_(BatchShape<Real>::fitting(in_order_ > out_order_ ? in_order_ : out_order_,
-                                         end - first, scratch_bytes)),
+                                         this->end_ - this->first_, scratch_bytes)),
         stride_(shape_.lanes.stride()),
-        links_(team.scratch<Link>(0, lanes())),
-        rows_(team.scratch<Pair>(shape_.link_bytes(), shape_.rows() * stride_)) {}
+        links_(team_.template scratch<Link>(0, lanes())),
+        rows_(team_.template scratch<Pair>(shape_.link_bytes(), shape_.rows() * stride_)) {}
 
   PERIODIZE_INLINE int lanes() const { return shape_.lanes.count(); }
 
@@ -97,7 +90,6 @@ class LinkBatch {
     });
   }
 
-  PERIODIZE_INLINE int out_order() const { return out_order_; }
   PERIODIZE_INLINE Link link(int lane) const { return links_[lane]; }
   PERIODIZE_INLINE Harmonic<Real> result(int n, int m, int lane) const {
     return at(shape_.setting_rows() + harmonic(shape_.order, 0) + harmonic(n, m), lane);
@@ -131,11 +123,9 @@ class LinkBatch {
     return {factor * value.cosine, factor * value.sine};
   }
 
-  /// An idle lane gets a link of order 0.
   PERIODIZE_INLINE void prepare() const {
     team_.share_out(lanes(), [&](int lane) {
-      Link link = job_.links.links[first_ + lane < end_ ? first_ + lane : first_];
-      if (first_ + lane >= end_ || job_.skips(link)) link.order = 0;
+      const Link link = this->fetch_link(lane);
       links_[lane] = link;
       const Batch<Real> batch{
           offset_in_space<Real, Real>(job_.leaf, link.offset[0], link.offset[1], link.offset[2]),
@@ -243,11 +233,6 @@ class LinkBatch {
     });
   }
 
-  const ThreadTeam& team_;
-  const TranslationJob<Real>& job_;
-  const PieceTables<Real>& tables_;
-  int first_, end_;
-  int in_order_, out_order_;
   BatchShape<Real> shape_;
   int stride_;
   Span<Link> links_;

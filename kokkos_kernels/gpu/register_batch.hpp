@@ -6,14 +6,12 @@
 // with over twice the instructions.
 #pragma once
 
-#include "kokkos_kernels/expansions/translation.hpp"
+#include "kokkos_kernels/gpu/batch_links.hpp"
 #include "kokkos_kernels/gpu/degree_rotation.hpp"
-#include "kokkos_kernels/gpu/team.hpp"
-#include "kokkos_kernels/gpu/team_tables.hpp"
 
 namespace periodize::kernels {
 
-class RegisterBatch {
+class RegisterBatch : public BatchLinks<float> {
   struct Lane {
     Link link;  ///< of order 0 if the lane is idle
     LinkTurns turns;
@@ -32,18 +30,10 @@ class RegisterBatch {
     return lanes() * (int{sizeof(Lane)} + width(order) * int{sizeof(float)});
   }
 
-  /// The links are those from `first` on, and not beyond `end`.
-  PERIODIZE_INLINE RegisterBatch(const ThreadTeam& team, const TranslationJob<float>& job,
-                                 const PieceTables<float>& tables, int first, int end)
-      : team_(team),
-        job_(job),
-        tables_(tables),
-        first_(first),
-        end_(end),
-        in_order_(job.links.links[first].order),
-        out_order_(result_order(job, in_order_)),
-        lanes_(team.scratch<Lane>(0, lanes())),
-        rows_(team.scratch<float>(lanes() * sizeof(Lane), lanes() * width(out_order_))) {}
+  PERIODIZE_INLINE explicit RegisterBatch(const BatchLinks<float>& links)
+      : BatchLinks(links),
+        lanes_(team_.scratch<Lane>(0, lanes())),
+        rows_(team_.scratch<float>(lanes() * sizeof(Lane), lanes() * width(out_order_))) {}
 
   /// Leaves the results in scratch memory.
   PERIODIZE_INLINE void translate() const {
@@ -71,7 +61,6 @@ class RegisterBatch {
     });
   }
 
-  PERIODIZE_INLINE int out_order() const { return out_order_; }
   PERIODIZE_INLINE Link link(int lane) const { return lanes_[lane].link; }
   PERIODIZE_INLINE Harmonic<float> result(int n, int m, int lane) const {
     return harmonic_in(terms(lane), n, m);
@@ -103,8 +92,7 @@ class RegisterBatch {
 
   PERIODIZE_INLINE void prepare() const {
     team_.share_out(lanes(), [&](int lane) {
-      Link link = job_.links.links[first_ + lane < end_ ? first_ + lane : first_];
-      if (first_ + lane >= end_ || job_.skips(link)) link.order = 0;
+      const Link link = fetch_link(lane);
       const Direction<float> to = direction_of<float>(
           offset_in_space<float, float>(job_.leaf, link.offset[0], link.offset[1], link.offset[2]));
       lanes_[lane] = {link,
@@ -199,11 +187,6 @@ class RegisterBatch {
     }
   }
 
-  const ThreadTeam& team_;
-  const TranslationJob<float>& job_;
-  const PieceTables<float>& tables_;
-  int first_, end_;
-  int in_order_, out_order_;
   Span<Lane> lanes_;
   Span<float> rows_;
 };

@@ -11,11 +11,12 @@ namespace {
 /// So many jobs fit into the arguments of a kernel.
 constexpr int levels_in_a_launch = 8;
 
-/// Whether links of this order go into a RegisterBatch.
+/// Whether links of this order go into a RegisterBatch, with room for the virial's further degree.
+/// The two kinds of batch round differently, and the error is measured without the virial, so the
+/// choice must not depend on whether that is wanted.
 template <class Real>
 PERIODIZE_INLINE bool fits_registers(const TranslationJob<Real>& job, int order) {
-  return sizeof(Real) == 4 && job.kind == Translation::m2l &&
-         result_order(job, order) <= RegisterBatch::highest_order;
+  return sizeof(Real) == 4 && job.kind == Translation::m2l && order < RegisterBatch::highest_order;
 }
 
 /// Adds the results of all lanes to `row`, and each link's force times its arm to
@@ -121,12 +122,12 @@ struct Translate {
     if constexpr (IsM2L && sizeof(Real) == 4) {
       // The links come by falling order.
       if (first < end && fits_registers(job(), job().links.links[first].order)) {
-        while (first < end) add_batch(RegisterBatch(team, job(), tables, first, end));
+        while (first < end) add_batch(RegisterBatch({team, job(), tables, first, end}));
         return;
       }
     }
     while (first < end) {
-      add_batch(LinkBatch<Real, IsM2L>(team, scratch_bytes, job(), tables, first, end));
+      add_batch(LinkBatch<Real, IsM2L>({team, job(), tables, first, end}, scratch_bytes));
     }
   }
 
