@@ -9,9 +9,15 @@ function(periodize_add_simulated_kernels name)
   # The lint would read each kernel once more.
   set_target_properties(${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 endfunction()
-periodize_add_simulated_kernels(periodize_simulated_kernels -DKOKKOS_ENABLE_DEBUG_BOUNDS_CHECK)
+# Like a GPU they fuse products and sums, if this processor can. Vectors would only slow them down.
+include(CheckCXXSourceRuns)
+if(NOT CMAKE_CROSSCOMPILING)
+  check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"fma\"); }" PERIODIZE_HAS_FMA)
+endif()
+periodize_add_simulated_kernels(periodize_simulated_kernels -DKOKKOS_ENABLE_DEBUG_BOUNDS_CHECK
+  -fno-tree-vectorize -ffp-contract=fast $<$<BOOL:${PERIODIZE_HAS_FMA}>:-mfma>)
 
-add_library(periodize_simulator OBJECT simulator.cpp)
+add_library(periodize_simulator OBJECT fiber.cpp simulator.cpp)
 target_include_directories(periodize_simulator PRIVATE ${PROJECT_SOURCE_DIR})
 
 function(periodize_add_simulated_program name)
@@ -25,13 +31,20 @@ endfunction()
 periodize_add_simulated_program(periodize_simulated_tests
   $<TARGET_OBJECTS:periodize_solver_tests> simulator_test.cpp)
 target_link_libraries(periodize_simulated_tests PRIVATE GTest::gtest_main)
-set(part_file ${PROJECT_SOURCE_DIR}/tests/solver/emulated_tests.txt)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${part_file})
-file(STRINGS ${part_file} part REGEX "^[^#]")
-list(JOIN part : part)
-add_test(NAME device.simulated
-  COMMAND periodize_simulated_tests --gtest_filter=SimulatedDevice.*:SelfCheckOfADevice.*:${part})
-periodize_set_test_threads(device.simulated 1)
+# These take hundreds of steps, and a minute each here. Their case of a wire does run.
+set(too_long "")
+foreach(shape bulk tilted slab cluster)
+  list(APPEND too_long Smoothness.TheEnergyHasNoJumpAcrossTheCell/${shape}
+    Smoothness.ForcesMatchDifferencesOnFacesEdgesAndCornersUnlessCellsAreHard/${shape})
+endforeach()
+list(JOIN too_long : too_long)
+foreach(part RANGE 7)
+  add_test(NAME device.simulated.part_${part}
+    COMMAND periodize_simulated_tests --gtest_filter=-${too_long})
+  set_property(TEST device.simulated.part_${part}
+    PROPERTY ENVIRONMENT GTEST_TOTAL_SHARDS=8 GTEST_SHARD_INDEX=${part})
+  periodize_set_test_threads(device.simulated.part_${part} 1)
+endforeach()
 
 if(PERIODIZE_MPI)
   periodize_add_simulated_program(periodize_simulated_mpi_tests

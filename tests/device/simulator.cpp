@@ -1,7 +1,6 @@
 #include "tests/device/simulator.hpp"
 
 #include <sys/mman.h>
-#include <ucontext.h>
 
 #include <algorithm>
 #include <array>
@@ -11,6 +10,8 @@
 #include <map>
 #include <numeric>
 #include <random>
+
+#include "tests/device/fiber.hpp"
 
 namespace periodize::simulator {
 namespace {
@@ -76,6 +77,10 @@ std::array<Entry, 512> queue;
 std::size_t queued = 0;
 const char* running_label = "";
 
+bool in_kernel() {
+  return bits_beyond_memory != 0;
+}
+
 void drain() {
   if (queued == 0) return;
   memory().protect(PROT_READ | PROT_WRITE);
@@ -94,43 +99,37 @@ struct Block {
   ThreadBody body;
   const void* kernel;
   int index;
-  int thread;
   int ignored_barrier;
   int finished;
-  std::array<int, most_threads> barriers;
 } block;
 
-// swapcontext makes a system call, so a context only starts a fiber, and jumps do the rest.
-using Place = std::array<void*, 5>;
-Place scheduler;
-std::array<Place, most_threads> fibers;
+Fiber scheduler;
+std::array<Fiber, most_threads> fibers;
 int started_fibers = 0;
-
-__attribute__((noinline)) void go_to(Place& place) {
-  __builtin_longjmp(place.data(), 1);
-}
-
-void jump(Place& from, Place& to) {
-  if (__builtin_setjmp(from.data()) == 0) go_to(to);
-}
+/// Points to the running fiber in a list of those that follow it, which ends with the scheduler,
+/// twice.
+Fiber* const* turn;
 
 void fiber_main() {
+  const auto thread = static_cast<int>(*turn - fibers.data());
   for (;;) {
-    jump(fibers[block.thread], scheduler);
-    block.body(block.kernel, block.index, block.thread);
+    block.body(block.kernel, block.index, thread);
     ++block.finished;
+    barrier();
   }
 }
 
 void start_fiber() {
   // An odd number of cache lines, so that the stacks' tops do not compete for one set of the cache.
   const std::size_t stack_bytes = 65536 + 64 * (7 * started_fibers % 64);
-  static ucontext_t context;
-  getcontext(&context);
-  context.uc_stack = {reserve(stack_bytes, PROT_READ | PROT_WRITE), 0, stack_bytes};
-  makecontext(&context, fiber_main, 0);
-  block.thread = started_fibers++;
-  if (__builtin_setjmp(scheduler.data()) == 0) setcontext(&context);
+  fibers[started_fibers++].prepare(fiber_main, reserve(stack_bytes, PROT_READ | PROT_WRITE),
+                                   stack_bytes);
+}
+
+/// Runs each fiber of the list up to its next barrier, or its end.
+void take_turns(Fiber* const* list) {
+  turn = list;
+  jump(scheduler, **turn);
 }
 
 std::minstd_rand dice(1);
@@ -147,22 +146,55 @@ void shuffled(int count, const Visit& visit) {
   }
 }
 
+/// Shuffles the warps, and goes up or down through each. Any two threads come in either order, but
+/// neighbours mostly take the same branches, which the processor can then predict.
+template <class Visit>
+void shuffled_by_warps(int threads, const Visit& visit) {
+  const auto downward = dice();
+  shuffled((threads + 31) / 32, [&](int warp) {
+    const int count = std::min(32, threads - 32 * warp);
+    const int step = (downward >> warp % 24) % 2 == 1 ? -1 : 1;
+    const int first = 32 * warp + (step < 0 ? count - 1 : 0);
+    for (int k = 0; k < count; ++k) visit(first + step * k);
+  });
+}
+
+/// The fibers hand over to each other, which is the fastest way.
+void run_together(const Grid& grid) {
+  static std::array<Fiber*, most_threads + 2> list;
+  Fiber** next = list.data();
+  shuffled_by_warps(grid.threads, [&](int thread) { *next++ = &fibers[thread]; });
+  next[0] = next[1] = &scheduler;
+  take_turns(list.data());
+}
+
+void run_one_by_one(const Grid& grid, bool passes_barrier) {
+  shuffled_by_warps(grid.threads, [&](int thread) {
+    if (observer != nullptr) observer->thread_starts(thread);
+    if (grid.has_barriers) {
+      const std::array list{&fibers[thread], &scheduler, &scheduler};
+      const int finished = block.finished;
+      take_turns(list.data());
+      if (passes_barrier && block.finished == finished) take_turns(list.data());
+    } else {
+      block.body(block.kernel, block.index, thread);
+      ++block.finished;
+    }
+    if (observer != nullptr) observer->thread_stops(thread);
+  });
+  if (observer != nullptr) observer->threads_met(block.finished > 0);
+}
+
 void run_block(const Grid& grid) {
   std::memset(scratch(), poison, grid.scratch_bytes);
-  std::fill_n(block.barriers.begin(), grid.threads, 0);
-  for (block.finished = 0; block.finished == 0;) {
-    shuffled(grid.threads, [&](int thread) {
-      block.thread = thread;
-      if (observer != nullptr) observer->thread_starts(thread);
-      if (grid.has_barriers) {
-        jump(scheduler, fibers[thread]);
-      } else {
-        block.body(block.kernel, block.index, thread);
-        ++block.finished;
-      }
-      if (observer != nullptr) observer->thread_stops(thread);
-    });
-    if (observer != nullptr) observer->threads_met(block.finished > 0);
+  block.finished = 0;
+  for (int barrier = 1; block.finished == 0; ++barrier) {
+    const bool ignored = barrier == block.ignored_barrier;
+    if (grid.has_barriers && !ignored && observer == nullptr) {
+      run_together(grid);
+    } else {
+      run_one_by_one(grid, ignored);
+    }
   }
   if (block.finished < grid.threads) fail("some threads of a team never reach a barrier");
 }
@@ -171,7 +203,7 @@ void run_block(const Grid& grid) {
 
 void fail(const char* message) {
   std::fprintf(stderr, "simulated device: %s (%s)\n", message,
-               in_kernel ? running_label : "on the host");
+               in_kernel() ? running_label : "on the host");
   std::abort();
 }
 
@@ -194,7 +226,7 @@ bool is_idle() {
 }
 
 void* queue_entry(const char* label, void (*run)(const void*)) {
-  if (in_kernel) fail("a kernel launches another");
+  if (in_kernel()) fail("a kernel launches another");
   if (queued == queue.size()) drain();
   Entry& entry = queue[queued++];
   entry.label = label;
@@ -210,12 +242,12 @@ void run_grid(const Grid& grid, ThreadBody body, const void* kernel) {
   block.body = body;
   block.kernel = kernel;
   block.ignored_barrier = sabotage().kernel == running_label ? sabotage().ignored_barrier : 0;
-  in_kernel = true;
+  bits_beyond_memory = ~(memory_bytes - 1);
   shuffled(grid.blocks, [&](int index) {
     block.index = index;
     if (observer == nullptr || observer->wants_block()) run_block(grid);
   });
-  in_kernel = false;
+  bits_beyond_memory = 0;
 }
 
 double* zeroed_terms(std::size_t count) {
@@ -226,8 +258,9 @@ double* zeroed_terms(std::size_t count) {
 }
 
 void barrier() {
-  if (++block.barriers[block.thread] != block.ignored_barrier)
-    jump(fibers[block.thread], scheduler);
+  Fiber* const* const now = turn++;
+  now[2]->prefetch();
+  jump(*now[0], *now[1]);
 }
 
 char* scratch() {

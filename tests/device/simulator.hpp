@@ -3,8 +3,8 @@
 // - Work waits in a queue until the host asks for a fence.
 // - The device's memory faults when the host touches it, and starts out as NaN. A kernel that
 //   reaches into other memory through a Span stops the program.
-// - Blocks and their threads run in a shuffled order, which differs from launch to launch. Each
-//   thread of a team is a fiber that runs from one barrier to the next.
+// - Blocks and their warps run in a shuffled order, and a warp's threads upward or downward, anew
+//   after each barrier. Each thread of a team is a fiber that runs from one barrier to the next.
 // - Scratch memory starts out as NaN, and is no larger than any CUDA device allows.
 #pragma once
 
@@ -17,7 +17,7 @@
 namespace periodize::simulator {
 
 /// Prints the message and aborts.
-[[noreturn]] void fail(const char* message);
+[[noreturn, gnu::cold]] void fail(const char* message);
 
 void* allocate(std::size_t bytes);
 /// Fences first, as cudaFree does.
@@ -28,11 +28,18 @@ bool is_idle();
 
 inline constexpr std::size_t memory_bytes = std::size_t{1} << 32;
 inline char* memory_start = nullptr;
-inline bool in_kernel = false;
+/// Cleared while the host runs, so that one test serves both sides.
+inline std::uintptr_t bits_beyond_memory = 0;
 
 inline bool is_on_device(const void* address) {
   const auto start = reinterpret_cast<std::uintptr_t>(memory_start);
   return reinterpret_cast<std::uintptr_t>(address) - start < memory_bytes;
+}
+
+/// Whether a Span may give out this address: on the host any, and in a kernel only the device's.
+inline bool is_in_reach(const void* address) {
+  const auto start = reinterpret_cast<std::uintptr_t>(memory_start);
+  return ((reinterpret_cast<std::uintptr_t>(address) - start) & bits_beyond_memory) == 0;
 }
 
 /// Returns room in the queue for the argument of `run`.

@@ -19,8 +19,8 @@
 
 #ifdef KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK
 /// Span calls this with each address that it gives out.
-#define PERIODIZE_CHECK_ADDRESS(address)                                               \
-  if (!periodize::simulator::is_on_device(address) && periodize::simulator::in_kernel) \
+#define PERIODIZE_CHECK_ADDRESS(address)           \
+  if (!periodize::simulator::is_in_reach(address)) \
   periodize::simulator::fail("a kernel reaches into the host's memory")
 #endif
 
