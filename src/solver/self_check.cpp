@@ -34,15 +34,16 @@ struct Expected {
 };
 
 /// Charges in open space, among leaves of side 1. Two leaves are crowded, to fill the widest
-/// vectors in P2P. Lone charges fill them with links, and spread over several levels.
+/// vectors in P2P. Lone charges fill them with links, and spread over several levels. A charge
+/// near a face adds an empty leaf to the tree. Lists take long, so only two such leaves arise.
 class TinySystem {
  public:
   TinySystem() {
-    for (int k = 0; k < 54; ++k) add(Vector3d(k < 36 ? 0 : 1, 0, 0), 0.48);
+    for (int k = 0; k < 54; ++k) add(Vector3d(k < 36 ? 0 : 1, 0, 0), {0.48, 0.29, 0.29});
     for (int k = 0; k < 18; ++k) {
-      add(Eigen::Vector3i(k % 3 - 1, k / 3 % 3 - 1, 2 + k / 9).cast<double>(), 0.2);
+      add(Eigen::Vector3i(k % 3 - 1, k / 3 % 3 - 1, 2 + k / 9).cast<double>());
     }
-    add(Vector3d(-5, 1, 0), 0.2);
+    add(Vector3d(-5, 1, 0));
     for (int i = 0; i < count(); ++i) {
       Expected<Eigen::Vector4d>& own = fields_.emplace_back();
       own.value.setZero();
@@ -91,9 +92,9 @@ class TinySystem {
  private:
   int count() const { return static_cast<int>(charges_.size()); }
 
-  void add(Vector3d position, double spread) {
+  void add(Vector3d position, const Vector3d& spread = {0.2, 0.2, 0.2}) {
     const auto uniform = [&] { return 2.0 * random_() / std::minstd_rand::max() - 1; };
-    for (int a = 0; a < 3; ++a) position[a] += spread * uniform();
+    for (int a = 0; a < 3; ++a) position[a] += spread[a] * uniform();
     positions_.push_back(position);
     charges_.push_back((count() % 2 == 0 ? 1 : -1) + 0.5 * uniform());
   }
