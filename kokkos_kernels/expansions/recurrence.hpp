@@ -34,12 +34,17 @@ struct Recurrence {
 /// One entry for each term; those of m and -m are the same.
 template <class Real>
 std::vector<Recurrence<Real>> recurrence_table(int order) {
-  const auto norm = [](int n, int m) {
-    long double square = m > 0 ? 2 : 1;
-    for (int k = 1; k <= m; ++k) square *= (2 * k - 1) / (2.0L * k);
-    for (int k = m + 1; k <= n; ++k) square *= (2.0L * k - 1) * (2 * k - 1) / ((k - m) * (k + m));
-    return std::sqrt(square);
-  };
+  std::vector<long double> norms(term(order + 1, -order - 1));
+  long double diagonal = 2;
+  for (int m = 0; m < order; ++m) {
+    if (m > 0) diagonal *= (2 * m - 1) / (2.0L * m);
+    long double square = m > 0 ? diagonal : 1;
+    for (int n = m; n <= order; ++n) {
+      if (n > m) square *= (2.0L * n - 1) * (2 * n - 1) / ((n - m) * (n + m));
+      norms[term(n, m)] = std::sqrt(square);
+    }
+  }
+  const auto norm = [&](int n, int m) { return norms[term(n, m)]; };
   std::vector<Recurrence<Real>> table(term(order, -order));
   for (int n = 0; n < order; ++n) {
     for (int m = 0; m <= n; ++m) {

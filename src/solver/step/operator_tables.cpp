@@ -1,36 +1,41 @@
 #include "src/solver/step/operator_tables.hpp"
 
+#include <Eigen/Core>
 #include <mutex>
 
 #include "kokkos_kernels/expansions/rotation.hpp"
-#include "src/math/check_points.hpp"
-#include "src/math/harmonics.hpp"
 
 namespace periodize {
 namespace {
 
 using kernels::term;
 
-/// The harmonics of one degree are orthogonal on the sphere, so a quadrature gives the matrix.
+/// Wigner's matrix for a right angle. Up to the norms of the harmonics, the input k gives the
+/// result m the coefficient of x^(n - m) in (1 - x)^(n - k) (1 + x)^(n + k).
 void append_swap_matrix(int n, std::vector<double>& entries) {
-  const std::vector<double> weights = gauss_legendre(n + 1).weights;
-  const std::vector<Eigen::Vector3d> points = gauss_grid(n + 1);
-  const int size = 2 * n + 1;
-  std::vector<double> sums(kernels::first_swap_entry(n + 1) - kernels::first_swap_entry(n));
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const Eigen::VectorXd plain = harmonics(n + 1, points[i]);
-    const Eigen::VectorXd swapped = harmonics(n + 1, points[i].reverse());
-    auto sum = sums.begin();
-    for (int b = 0; b < 4; ++b) {
-      const kernels::SwapBlock block(n, b);
-      for (int k = block.first_in; k <= n; k += 2) {
-        const double in = 0.5 * weights[i / size] * plain[term(n, block.sign * k)];
-        for (int m = block.first_out; m <= n; m += 2)
-          *sum++ += in * swapped[term(n, block.sign * m)];
+  Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic> coefficients(n + 1, n + 1);
+  std::vector<long double> root_of_binomial(n + 1);
+  long double binomial = 1;
+  for (int j = 0; j <= n; ++j) {
+    root_of_binomial[n - j] = std::sqrt(binomial);
+    binomial = binomial * (2 * n - j) / (j + 1);
+    for (int k = 0; k <= n; ++k) {
+      const long double last = j > 0 ? coefficients(k, j - 1) : 0;
+      const long double before = j > 1 ? coefficients(k, j - 2) : 0;
+      coefficients(k, j) = j > 0 ? (2 * k * last - (2 * n - j + 2) * before) / j : 1;
+    }
+  }
+  const long double scale = std::ldexp(2.0L, -n);
+  const auto share = [](int m) { return m > 0 ? 1 : std::sqrt(0.5L); };
+  for (int b = 0; b < 4; ++b) {
+    const kernels::SwapBlock block(n, b);
+    for (int k = block.first_in; k <= n; k += 2) {
+      for (int m = block.first_out; m <= n; m += 2) {
+        const long double norms = share(k) * share(m) * root_of_binomial[k] / root_of_binomial[m];
+        entries.push_back(static_cast<double>(scale * norms * coefficients(k, n - m)));
       }
     }
   }
-  entries.insert(entries.end(), sums.begin(), sums.end());
 }
 
 /// Each degree is computed once in a process.
