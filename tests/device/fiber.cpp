@@ -55,7 +55,8 @@ void wait_for_first_turn() {
 
 }  // namespace
 
-void jump(Fiber& from, Fiber& to) {
+// Or GCC would let callers keep values in registers that only other fibers change.
+__attribute__((noipa)) void jump(Fiber& from, Fiber& to) {
   if (__builtin_setjmp(from.place.data()) == 0) go_to(to);
 }
 
