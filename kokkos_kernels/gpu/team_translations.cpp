@@ -228,6 +228,8 @@ SplitLevel<Real> split(const TranslationJob<Real>& job) {
   if (!fits_registers(job, job.sources.order)) {
     // Joining many parts would take longer than their few links.
     level.unit = std::max(largest_batch(job).lanes.count(), job.kind == Translation::m2l ? 8 : 4);
+    // Where M2M needs a join anyway, small parts end sooner.
+    if (job.kind == Translation::m2m && links_of_a_target(job) > level.unit) level.unit = 4;
   }
   const int most = std::max(1, (links_of_a_target(job) - 1) / level.unit + 1);
   level.parts = std::clamp(teams_to_fill_a_gpu / std::max(1, job.target_count()), 1, most);
