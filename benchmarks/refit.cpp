@@ -131,7 +131,7 @@ void refit_costs(Water& water) {
     for (const double order : {6, 9, 12, 15}) {
       for (const bool mirrors : {false, true}) {
         const Plan plan = water.plan(leaves, order, true, mirrors);
-        const Work work(water.census(), plan, leaf_stencil(plan));
+        const Work work(water.census(), plan, leaf_stencil(plan), false);
         std::map<Phase, double> taken = water.nanoseconds(plan);
         add(work, 0, 2, taken[Phase::p2p]);
         add(work, 2, 3, taken[Phase::p2m] + taken[Phase::l2p]);

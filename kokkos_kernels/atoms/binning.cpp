@@ -12,7 +12,7 @@ struct CountCopies {
   static constexpr const char* label = "periodize::count_copies";
   SiteArrays in;
   Frame frame;
-  CellTable leaves;
+  LeafTable leaves;
   int kept_leaves;
   bool by_part;
 
@@ -34,24 +34,27 @@ struct CountCopies {
     return 8 * half + (half % 2 == 0 ? quarter : 7 - quarter);
   }
 
-  /// Calls `found(slot, corner)` for each copy that this rank keeps.
+  /// Calls `found(slot, corner, whole)` for each copy that this rank keeps.
   template <class Found>
   PERIODIZE_INLINE void for_each_copy(int site, const Found& found) const {
     const int home = site < in.homes.size ? in.homes[site] : several_leaves;
     if (home != several_leaves) {
-      if (home != no_leaf && home < kept_leaves) found(home, 0);
+      if (home != no_leaf && home < kept_leaves) found(home, 0, true);
       return;
     }
     const Sharing sharing(in.sites[site].place, frame.smooth);
+    bool whole = false;
     sharing.for_each_corner([&](int corner) {
+      if (whole) return;
       const int slot = leaves.find(sharing.leaf(corner, frame.leaves));
-      if (slot != CellTable::absent && slot < kept_leaves) found(slot, corner);
+      whole = corner == 0 && leaves.holds_all(slot, sharing, frame.leaves);
+      if (slot != CellTable::absent && slot < kept_leaves) found(slot, corner, whole);
     });
   }
 
   template <class Take>
   PERIODIZE_INLINE void visit(int site, const Take& take) const {
-    for_each_copy(site, [&](int slot, int corner) { take(bucket(site, slot, corner)); });
+    for_each_copy(site, [&](int slot, int corner, bool) { take(bucket(site, slot, corner)); });
   }
 };
 
@@ -62,15 +65,24 @@ struct WriteCopies {
   Copies<Real> out;
   Span<int> last_copy;
 
+  PERIODIZE_INLINE Point from_centre(const Sharing& sharing, int corner, int slot) const {
+    if (!finder.leaves.has_wide_leaves()) return sharing.from_centre(corner);
+    const Index finest = sharing.leaf(corner, finder.frame.leaves);
+    const Point centre = finder.leaves.boxes[slot].centre();
+    Point x = sharing.from_centre(corner);
+    for (int a = 0; a < 3; ++a) x[a] += finest[a] + 0.5 - centre[a];
+    return x;
+  }
+
   template <class Take>
   PERIODIZE_INLINE void visit(int site, const Take& take) const {
     const Frame& frame = finder.frame;
     int previous = no_copy;
-    finder.for_each_copy(site, [&](int slot, int corner) {
+    finder.for_each_copy(site, [&](int slot, int corner, bool whole) PERIODIZE_INLINE_LAMBDA {
       const Sharing sharing(finder.in.sites[site].place, frame.smooth);
-      const Point position = frame.leaf * sharing.from_centre(corner);
+      const Point position = frame.leaf * from_centre(sharing, corner, slot);
       const double charge =
-          finder.in.sites[site].charge * sharing.weight(corner, frame.smooth).value;
+          finder.in.sites[site].charge * (whole ? 1.0 : sharing.weight(corner, frame.smooth).value);
       const int copy = take(finder.bucket(site, slot, corner));
       out.x[copy] = Real(position[0]);
       out.y[copy] = Real(position[1]);
@@ -79,7 +91,7 @@ struct WriteCopies {
                              ? Real(charge)
                              : Copies<Real>::least_charge;
       out.site[copy] = site;
-      out.chain[copy] = 8 * previous + corner;
+      out.chain[copy] = whole ? whole_site : 8 * previous + corner;
       previous = copy;
     });
     last_copy[site] = previous;
@@ -109,48 +121,54 @@ PERIODIZE_INLINE Point from_cell_centre(const Frame& frame, const Point& place) 
                             place[2] - 0.5 * frame.leaves[2]};
 }
 
+/// What the collection of fields and that of virials both read.
 template <class Real>
-struct Collect : Summing<CollectionSums::count> {
-  static constexpr const char* label = "periodize::collect";
-  SiteArrays in;
+struct Collection {
+  Span<const Site> sites;
   Frame frame;
   Background background;
   Copies<Real> copies;
   Span<const int> last_copy;
   int started;
+};
+
+template <class Real>
+struct Collect : Summing<CollectionSums::count> {
+  static constexpr const char* label = "periodize::collect";
+  Collection<Real> from;
   Span<SiteField> fields;
 
   /// What the copy's charge sees, without the background.
   PERIODIZE_INLINE SiteField seen_by(int copy) const {
-    const double per_charge = 1.0 / copies.charge[copy];
-    return {copies.energy[copy] * per_charge,
-            {copies.force_x[copy] * per_charge, copies.force_y[copy] * per_charge,
-             copies.force_z[copy] * per_charge},
+    const double per_charge = 1.0 / from.copies.charge[copy];
+    return {from.copies.energy[copy] * per_charge,
+            {from.copies.force_x[copy] * per_charge, from.copies.force_y[copy] * per_charge,
+             from.copies.force_z[copy] * per_charge},
             0.0};
   }
 
   /// Only the owner of a leaf does this for its copies. `place` is wrapped as the copy's leaf is.
   PERIODIZE_INLINE void add_background(int copy, const Point& place, double charge, SiteField& seen,
                                        double* sums) const {
-    if (!background.present || copy >= copies.first[background.owned_leaves]) return;
-    const Point x = from_cell_centre(frame, place);
-    seen.potential += background.strength * dot(x, x);
-    for (int a = 0; a < 3; ++a) seen.field[a] -= 2 * background.strength * x[a];
+    if (!from.background.present || copy >= from.copies.first[from.background.owned_leaves]) return;
+    const Point x = from_cell_centre(from.frame, place);
+    seen.potential += from.background.strength * dot(x, x);
+    for (int a = 0; a < 3; ++a) seen.field[a] -= 2 * from.background.strength * x[a];
     for (int a = 0; a < 3; ++a) sums[CollectionSums::dipole + a] += charge * x[a];
     add_outer(sums + CollectionSums::moments, Point{charge * x[0], charge * x[1], charge * x[2]},
               x);
   }
 
   PERIODIZE_INLINE SiteField joined(const Site& site, int last, double* sums) const {
-    const Sharing sharing(site.place, frame.smooth);
+    const Sharing sharing(site.place, from.frame.smooth);
     SiteField sum{};
-    for (int copy = last; copy != no_copy; copy = copies.chain[copy] >> 3) {
-      const int corner = copies.chain[copy] & 7;
-      const Sharing::Weight weight = sharing.weight(corner, frame.smooth);
+    for (int copy = last; copy != no_copy; copy = from.copies.chain[copy] >> 3) {
+      const int corner = from.copies.chain[copy] & 7;
+      const Sharing::Weight weight = sharing.weight(corner, from.frame.smooth);
       SiteField seen = seen_by(copy);
-      add_background(copy, place_of(sharing, corner, frame), site.charge * weight.value, seen,
+      add_background(copy, place_of(sharing, corner, from.frame), site.charge * weight.value, seen,
                      sums);
-      const Point slope = frame.leaf_inverse.transposed_times(weight.slope);
+      const Point slope = from.frame.leaf_inverse.transposed_times(weight.slope);
       sum.potential += weight.value * seen.potential;
       sum.mismatch += seen.potential * (slope[0] + slope[1] + slope[2]);
       for (int a = 0; a < 3; ++a) {
@@ -162,10 +180,10 @@ struct Collect : Summing<CollectionSums::count> {
 
   PERIODIZE_INLINE void operator()(int index, double* sums) const {
     SiteField sum{};
-    const int last = last_copy[index];
+    const int last = from.last_copy[index];
     if (last != no_copy) {
-      const Site& site = in.sites[index];
-      if (index < in.homes.size && in.homes[index] != several_leaves) {
+      const Site& site = from.sites[index];
+      if (from.copies.chain[last] == whole_site) {
         sum = seen_by(last);
         add_background(last, site.place, site.charge, sum, sums);
       } else {
@@ -173,7 +191,7 @@ struct Collect : Summing<CollectionSums::count> {
       }
       sums[CollectionSums::energy] += 0.5 * site.charge * sum.potential;
     }
-    if (index < started) {
+    if (index < from.started) {
       sum.potential += fields[index].potential;
       for (int a = 0; a < 3; ++a) sum.field[a] += fields[index].field[a];
     }
@@ -184,40 +202,39 @@ struct Collect : Summing<CollectionSums::count> {
 template <class Real>
 struct CollectVirials {
   static constexpr const char* label = "periodize::collect_virials";
-  SiteArrays in;
-  Frame frame;
-  Background background;
-  Copies<Real> copies;
-  Span<const int> last_copy;
-  int started;
+  Collection<Real> from;
   Span<SiteField> diagonal, shear;
 
   /// Minus the strain derivative of the background's potential, but for the dipole's term.
   PERIODIZE_INLINE void add_background(const Point& x, double* virial) const {
-    const double strength = background.strength;
+    const double strength = from.background.strength;
+    const double trace = virial[0] + from.background.potential + strength * dot(x, x);
+    const Point& dipole = from.background.dipole;
     add_outer(virial, x,
-              Point{background.dipole[0] - 2 * strength * x[0],
-                    background.dipole[1] - 2 * strength * x[1],
-                    background.dipole[2] - 2 * strength * x[2]});
+              Point{dipole[0] - 2 * strength * x[0], dipole[1] - 2 * strength * x[1],
+                    dipole[2] - 2 * strength * x[2]});
     for (int c = 0; c < 6; ++c)
-      virial[c] += background.virial[c] + (c < 3 ? strength * dot(x, x) : 0.0);
+      virial[c] += from.background.virial[c] + (c < 3 ? strength * dot(x, x) : 0.0);
+    virial[0] = trace;
   }
 
   PERIODIZE_INLINE void operator()(int index) const {
     double sum[6] = {};
-    for (int copy = last_copy[index]; copy != no_copy; copy = copies.chain[copy] >> 3) {
-      const Sharing sharing(in.sites[index].place, frame.smooth);
-      const int corner = copies.chain[copy] & 7;
-      const double per_charge = 1.0 / copies.charge[copy];
+    for (int copy = from.last_copy[index]; copy >= 0; copy = from.copies.chain[copy] >> 3) {
+      const Sharing sharing(from.sites[index].place, from.frame.smooth);
+      const int corner = from.copies.chain[copy] & 7;
+      const double per_charge = 1.0 / from.copies.charge[copy];
       double seen[6];
-      for (int c = 0; c < 6; ++c) seen[c] = copies.virial(c)[copy] * per_charge;
-      if (background.present && copy < copies.first[background.owned_leaves]) {
-        add_background(from_cell_centre(frame, place_of(sharing, corner, frame)), seen);
+      for (int c = 0; c < 6; ++c) seen[c] = from.copies.virial(c)[copy] * per_charge;
+      if (from.background.present && copy < from.copies.first[from.background.owned_leaves]) {
+        add_background(from_cell_centre(from.frame, place_of(sharing, corner, from.frame)), seen);
       }
-      const double weight = sharing.weight(corner, frame.smooth).value;
+      const bool whole = from.copies.chain[copy] == whole_site;
+      const double weight = whole ? 1.0 : sharing.weight(corner, from.frame.smooth).value;
       for (int c = 0; c < 6; ++c) sum[c] += weight * seen[c];
     }
-    for (int a = 0; a < 3 && index < started; ++a) {
+    sum[0] -= sum[1] + sum[2];
+    for (int a = 0; a < 3 && index < from.started; ++a) {
       sum[a] += diagonal[index].field[a];
       sum[a + 3] += shear[index].field[a];
     }
@@ -241,7 +258,7 @@ Bins<Real>::Bins(Device& device, bool by_part)
       results_(device, "periodize::copy_results") {}
 
 template <class Real>
-void Bins<Real>::sort(const SiteArrays& sites, const Frame& frame, const CellTable& leaves,
+void Bins<Real>::sort(const SiteArrays& sites, const Frame& frame, const LeafTable& leaves,
                       int kept_leaves, std::int64_t own_copies, bool with_virials) {
   const int count = static_cast<int>(sites.sites.size);
   // The counters must not outnumber the sites by much.
@@ -275,7 +292,8 @@ template <class Real>
 void Bins<Real>::collect(const SiteArrays& sites, const Frame& frame, const Background& background,
                          int started, Span<SiteField> fields, Span<double> sums) const {
   sum_each(static_cast<int>(sites.sites.size),
-           Collect<Real>{{}, sites, frame, background, copies_, last_copy_.span(), started, fields},
+           Collect<Real>{
+               {}, {sites.sites, frame, background, copies_, last_copy_.span(), started}, fields},
            sums);
 }
 
@@ -283,9 +301,11 @@ template <class Real>
 void Bins<Real>::collect_virials(const SiteArrays& sites, const Frame& frame,
                                  const Background& background, int started,
                                  const SiteVirials& virials) const {
-  for_each(static_cast<int>(sites.sites.size),
-           CollectVirials<Real>{sites, frame, background, copies_, last_copy_.span(), started,
-                                virials.diagonal, virials.shear});
+  for_each(
+      static_cast<int>(sites.sites.size),
+      CollectVirials<Real>{{sites.sites, frame, background, copies_, last_copy_.span(), started},
+                           virials.diagonal,
+                           virials.shear});
 }
 
 template class Bins<float>;

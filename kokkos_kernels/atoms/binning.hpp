@@ -19,8 +19,9 @@ struct Background {
   double strength = 0.0;
   int owned_leaves = 0;
   /// For per-atom virials: twice the strength for a unit charge times the cell's dipole, and the
-  /// part that is the same for all atoms.
+  /// parts of the potential and the virial that are the same for all atoms.
   Point dipole{};
+  double potential = 0.0;
   double virial[6] = {};
 };
 
@@ -38,7 +39,7 @@ class Bins {
 
   /// Copies in slots from `kept_leaves` on are dropped. If no sites were received, there are at
   /// most `own_copies`, which saves the host a wait.
-  void sort(const SiteArrays& sites, const Frame& frame, const CellTable& leaves, int kept_leaves,
+  void sort(const SiteArrays& sites, const Frame& frame, const LeafTable& leaves, int kept_leaves,
             std::int64_t own_copies, bool with_virials);
 
   const Copies<Real>& copies() const { return copies_; }
@@ -47,7 +48,7 @@ class Bins {
   /// The first `started` fields are added to, and the others set.
   void collect(const SiteArrays& sites, const Frame& frame, const Background& background,
                int started, Span<SiteField> fields, Span<double> sums) const;
-  /// The same for the copies' virials.
+  /// The same for the copies' virials, which have their trace in place of the entry xx.
   void collect_virials(const SiteArrays& sites, const Frame& frame, const Background& background,
                        int started, const SiteVirials& virials) const;
 

@@ -7,6 +7,9 @@ namespace periodize::kernels {
 /// Vector loads may run this far past the last copy.
 inline constexpr int copy_padding = 16;
 
+/// Marks the only copy of a site that is not shared between leaves.
+inline constexpr int whole_site = -16;
+
 /// What a cell holds. A kernel may call any cell `anything`: the last two only save work.
 enum Content { no_copies, anything, only_probes, only_unwanted };
 
@@ -21,7 +24,8 @@ struct Copies {
   Span<Real> x, y, z;     ///< from the leaf's centre
   Span<Real> charge;
   Span<int> site;
-  /// 8 times the previous copy of the same site, or -8, plus the copy's own corner.
+  /// `whole_site`, or 8 times the previous copy of the same site, or -8, plus the copy's own
+  /// corner.
   Span<int> chain;
   /// The copy's charge times the potential and the field that it sees.
   Span<double> energy, force_x, force_y, force_z;

@@ -6,7 +6,7 @@
 namespace periodize::kernels {
 namespace {
 
-constexpr int reversed = 3;
+constexpr int reversed = 0;
 
 template <class Real>
 struct AddArms {
@@ -18,9 +18,10 @@ struct AddArms {
     const Point x{copies.x[copy], copies.y[copy], copies.z[copy]};
     double outer[6] = {};
     add_outer(outer, Point{copies.force_x[copy], copies.force_y[copy], copies.force_z[copy]}, x);
+    outer[0] = copies.virial(1)[copy] + copies.virial(2)[copy] + copies.energy[copy];
     for (int c = 0; c < 6; ++c) copies.virial(c)[copy] += outer[c];
     const std::int64_t count = copies.charge.size;
-    for (int a = 0; a < 3; ++a) charges[a * count + copy] = copies.charge[copy] * Real(x[a]);
+    for (int a = 1; a < 3; ++a) charges[a * count + copy] = copies.charge[copy] * Real(x[a]);
     charges[reversed * count + copy] = -copies.charge[copy];
   }
 };
@@ -42,7 +43,7 @@ Copies<Real> CopyMoments<Real>::start(const Copies<Real>& copies) {
 template <class Real>
 void CopyMoments<Real>::add_arms_times_forces() {
   const std::int64_t n = copies_.charge.size;
-  for_each(static_cast<int>(n), AddArms<Real>{copies_, charges_.resize(4 * n)});
+  for_each(static_cast<int>(n), AddArms<Real>{copies_, charges_.resize(3 * n)});
 }
 
 template <class Real>
@@ -61,8 +62,8 @@ Copies<Real> CopyMoments<Real>::sources(int axis) const {
 template <class Real>
 Copies<Real> CopyMoments<Real>::subtracting_fields(int column) const {
   Copies<Real> copies = with_charges(reversed);
-  copies.force_x = copies.virial(column == 0 ? 0 : 2 + column);
-  if (column > 0) copies.force_y = copies.virial(column == 1 ? 1 : 5);
+  copies.force_x = copies.virial(2 + column);
+  copies.force_y = copies.virial(column == 1 ? 1 : 5);
   if (column > 1) copies.force_z = copies.virial(2);
   return copies;
 }

@@ -6,6 +6,8 @@
 
 namespace periodize::kernels {
 
+/// The moments along y and z give five entries of a virial. The entry xx follows from the trace,
+/// which is the energy, as all that the expansions sum falls as 1 / length.
 template <class Real>
 class CopyMoments {
  public:
@@ -15,10 +17,11 @@ class CopyMoments {
 
   /// Returns the copies with results of their own, which start at zero.
   Copies<Real> start(const Copies<Real>& copies);
-  /// Adds those forces times the copies' positions to the copies' virials.
+  /// Adds those forces times the copies' positions to the copies' virials. From here on, the entry
+  /// xx holds the whole trace.
   void add_arms_times_forces();
 
-  /// The copies, with their charges multiplied by their positions along an axis.
+  /// The copies, with their charges multiplied by their positions along the axis 1 or 2.
   Copies<Real> sources(int axis) const;
   /// The copies for an L2P that takes charge times field from a column of the virials.
   Copies<Real> subtracting_fields(int column) const;
@@ -28,7 +31,7 @@ class CopyMoments {
  private:
   Copies<Real> with_charges(int which) const;
 
-  Buffer<Real> charges_;  ///< q x, q y, q z and -q
+  Buffer<Real> charges_;  ///< -q, q y and q z
   Buffer<double> results_;
   Copies<Real> copies_;
 };

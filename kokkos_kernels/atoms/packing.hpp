@@ -7,7 +7,7 @@ namespace periodize::kernels {
 
 /// For each leaf, `words` words with a bit for each peer that needs the atoms in it.
 struct Destinations {
-  CellTable leaves;
+  LeafTable leaves;
   Span<const std::uint64_t> masks;
   int words;
 };

@@ -11,25 +11,12 @@ PERIODIZE_INLINE bool is_finite(double value) {
 
 struct Place : Summing<PlacementSums::count> {
   static constexpr const char* label = "periodize::place";
-  /// Further out than this, rounding has taken half the digits of a position.
-  static constexpr double most_periods = 1e8;
   AtomArrays atoms;
   Frame frame;
   LeafTable leaves;
+  Span<const std::uint8_t> announced;
   Span<Site> sites;
   Span<int> homes;
-
-  PERIODIZE_INLINE bool wrap(Point& place) const {
-    for (int a = 0; a < 3; ++a) {
-      const double period = frame.leaves[a];
-      if (place[a] >= 0 && place[a] < period) continue;
-      if (!(std::fabs(place[a]) < (period > 0 ? most_periods * period : open_range))) return false;
-      if (period == 0) continue;
-      place[a] -= period * std::floor(place[a] / period);
-      if (place[a] < 0 || place[a] >= period) place[a] = 0;
-    }
-    return true;
-  }
 
   PERIODIZE_INLINE void operator()(int atom, double* sums) const {
     const Point x = atoms.position(atom);
@@ -40,10 +27,8 @@ struct Place : Summing<PlacementSums::count> {
       return;
     }
     if (charge == 0 && !atoms.probes) return;
-    Point place = frame.to_grid *
-                  Point{x[0] - frame.origin[0], x[1] - frame.origin[1], x[2] - frame.origin[2]};
-    for (int a = 0; a < 3; ++a) place[a] += frame.shift[a];
-    if (!wrap(place)) {
+    Point place = frame.place_of(x);
+    if (!frame.wrap(place)) {
       sums[PlacementSums::too_far] += 1;
       return;
     }
@@ -58,11 +43,17 @@ struct Place : Summing<PlacementSums::count> {
       sums[PlacementSums::dipole + a] += charge * place[a];
       sums[PlacementSums::off_centre + a] += moment * moment;
     }
-    sharing.for_each_corner([&](int corner) {
-      const int slot = leaves.cells.find(sharing.leaf(corner, frame.leaves));
-      if (slot == CellTable::absent || !leaves.announced[slot]) sums[PlacementSums::misses] += 1;
+    const auto note = [&](int slot) {
+      if (slot == CellTable::absent || !announced[slot]) sums[PlacementSums::misses] += 1;
       sums[PlacementSums::copies] += 1;
-      homes[atom] = corner == 0 ? slot : several_leaves;
+    };
+    const int home = leaves.find(sharing.leaf(0, frame.leaves));
+    note(home);
+    homes[atom] = home;
+    if (leaves.holds_all(home, sharing, frame.leaves)) return;
+    homes[atom] = several_leaves;
+    sharing.for_each_corner([&](int corner) {
+      if (corner != 0) note(leaves.find(sharing.leaf(corner, frame.leaves)));
     });
   }
 };
@@ -231,8 +222,9 @@ struct Deliver {
 }  // namespace
 
 void place_sites(const AtomArrays& atoms, const Frame& frame, const LeafTable& leaves,
-                 Span<Site> sites, Span<int> homes, Span<double> sums) {
-  sum_each(atoms.count, Place{{}, atoms, frame, leaves, sites, homes}, sums);
+                 Span<const std::uint8_t> announced, Span<Site> sites, Span<int> homes,
+                 Span<double> sums) {
+  sum_each(atoms.count, Place{{}, atoms, frame, leaves, announced, sites, homes}, sums);
 }
 
 void exclude_pairs(const AtomArrays& atoms, const Frame& frame, bool with_virial, Span<Site> sites,

@@ -1,8 +1,8 @@
 // Between the caller's atoms and the solver's sites.
 #pragma once
 
-#include "kokkos_kernels/tree/cell_table.hpp"
 #include "kokkos_kernels/tree/frame.hpp"
+#include "kokkos_kernels/tree/leaf_table.hpp"
 
 namespace periodize::kernels {
 
@@ -31,12 +31,6 @@ struct AtomArrays {
 inline constexpr int several_leaves = CellTable::absent;  ///< or one that is not stored yet
 inline constexpr int no_leaf = -2;
 
-struct LeafTable {
-  CellTable cells;
-  /// For each slot, whether this rank has announced that its atoms may enter that leaf.
-  Span<const std::uint8_t> announced;
-};
-
 struct PlacementSums {
   /// Along each axis, `dipole` is the sum of charge times place, and `off_centre` that of the
   /// square of charge times distance from the leaf's centre.
@@ -54,9 +48,11 @@ struct PlacementSums {
   };
 };
 
-/// `misses` counts copies in leaves that are not announced.
+/// `announced` says for each slot whether this rank has announced that its atoms may enter that
+/// leaf. `misses` counts the copies in other leaves.
 void place_sites(const AtomArrays& atoms, const Frame& frame, const LeafTable& leaves,
-                 Span<Site> sites, Span<int> homes, Span<double> sums);
+                 Span<const std::uint8_t> announced, Span<Site> sites, Span<int> homes,
+                 Span<double> sums);
 
 struct ExclusionSums {
   enum { energy, virial, bad_partners = virial + 6, not_finite, coincident, count };

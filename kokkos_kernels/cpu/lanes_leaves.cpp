@@ -33,7 +33,8 @@ void LaneKernels<Real, variant>::p2m(const LeafJob<Real>& job, int leaf) {
   for (int t = 0; t < order * order + width; ++t) sums[t] = Lanes<Real>{};
   for (int copy = first; copy < end; copy += width) {
     const auto [x, charge] = CopyPack<Real>(job.copies, copy, end - copy);
-    add_monic_harmonics(job.recurrence.data, order, x[0], x[1], x[2], charge, &sums[0]);
+    add_monic_harmonics(job.recurrence.data, order, x[0] * job.per_radius, x[1] * job.per_radius,
+                        x[2] * job.per_radius, charge, &sums[0]);
   }
   Real* row = job.expansions.row(leaf);
   for (int t = 0; t < order * order; t += width) store(row + t, sums_of_lanes(sums + t));
@@ -51,9 +52,11 @@ void LaneKernels<Real, variant>::l2p(const LeafJob<Real>& job, int leaf) {
   Pack virial[6] = {};
   for (int copy = copies.first[leaf]; copy < end; copy += lanes<Real>) {
     const auto [x, charge] = CopyPack<Real>(copies, copy, end - copy);
-    const auto sum = evaluate_expansion(job.recurrence.data, job.expansions.order,
-                                        job.expansions.row(leaf), x[0], x[1], x[2]);
-    const Triple<Pack> force{-charge * sum.dx, -charge * sum.dy, -charge * sum.dz};
+    const auto sum = evaluate_expansion(
+        job.recurrence.data, job.expansions.order - job.unused_degrees, job.expansions.row(leaf),
+        x[0] * job.per_radius, x[1] * job.per_radius, x[2] * job.per_radius);
+    const Pack pull = -job.per_radius * charge;
+    const Triple<Pack> force{pull * sum.dx, pull * sum.dy, pull * sum.dz};
     add_outer(virial, force, x);
     const int count = end - copy < lanes<Real> ? end - copy : lanes<Real>;
     const auto add = [&](const Span<double>& sums, Pack pack) {

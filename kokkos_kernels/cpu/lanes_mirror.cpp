@@ -55,13 +55,11 @@ class BlockOfTargets {
   void add_run(const MirrorRun& run) {
     const MirrorMatrix& matrix = job_.matrices[run.matrix];
     vectors_ = (matrix.order * matrix.order + width - 1) / width;
+    if (m2l_.has_addends()) set_arms(matrix);
     for (int k = run.first; k < (with_virial_ ? run.end : run.first_crossing); ++k) {
       const MirrorSet& set = job_.sets[k];
       if (m2l_.skips_target(set.target)) continue;
-      const bool any = matrix.axis_count == 3
-                           ? take<3>(set, matrix)
-                           : (matrix.axis_count == 2 ? take<2>(set, matrix) : take<1>(set, matrix));
-      if (!any) continue;
+      if (!(m2l_.has_addends() ? take<true>(set, matrix) : take<false>(set, matrix))) continue;
       sums_[count_] = k < run.first_crossing ? row_of(job_.sums, set.sum) : discarded_;
       if (with_virial_) whole_[count_] = row_of(job_.whole_sums, set.sum);
       if (++count_ == tile) multiply(matrix);
@@ -75,18 +73,25 @@ class BlockOfTargets {
   }
 
   /// Puts the signed sums of a set's multipoles into the tile. False if all its cells are empty.
-  template <int Axes>
+  template <bool Addends>
+  PERIODIZE_INLINE bool take(const MirrorSet& set, const MirrorMatrix& matrix) {
+    if (matrix.axis_count == 3) return take<Addends, 3>(set, matrix);
+    return matrix.axis_count == 2 ? take<Addends, 2>(set, matrix) : take<Addends, 1>(set, matrix);
+  }
+
+  template <bool Addends, int Axes>
   PERIODIZE_INLINE bool take(const MirrorSet& set, const MirrorMatrix& matrix) {
     constexpr int images = 1 << Axes;
     const int stride = m2l_.sources.width();
     const Real* rows[images];
+    const Real* addends[images];
     bool any = false;
     PERIODIZE_UNROLL
     for (int image = 0; image < images; ++image) {
       const int source = set.sources[image];
       const bool present = source != MirrorSet::absent && !m2l_.skips_source(source);
       rows[image] = present ? m2l_.sources.row(source) : job_.signs.data + 3 * stride;
-      if (present && m2l_.has_addends()) rows[image] = with_addend(source, image, matrix);
+      if constexpr (Addends) addends[image] = present ? m2l_.addends.row(source) : rows[image];
       any = any || present;
     }
     if (!any) return false;
@@ -98,8 +103,10 @@ class BlockOfTargets {
     for (std::int64_t t = 0; t < vectors * width; t += width, out += parities * tile) {
       Pack terms[images];
       PERIODIZE_UNROLL
-      for (int image = 0; image < images; ++image)
+      for (int image = 0; image < images; ++image) {
         terms[image] = in_register(load(rows[image] + t));
+        if constexpr (Addends) terms[image] += arms_[image] * load(addends[image] + t);
+      }
       PERIODIZE_UNROLL
       for (int k = 0; k < Axes; ++k) {
         const Pack sign = in_register(load(signs[k] + t));
@@ -118,15 +125,13 @@ class BlockOfTargets {
     return true;
   }
 
-  PERIODIZE_OUT_OF_LINE const Real* with_addend(int source, int image, const MirrorMatrix& matrix) {
-    Triple<float> offset = matrix.offset;
-    for (int k = 0; k < matrix.axis_count; ++k) offset[matrix.axes[k]] *= 1 - 2 * (image >> k & 1);
-    const Real arm = m2l_.arm(offset.values);
-    for (int t = 0; t < vectors_ * width; t += width) {
-      store(joined_[image] + t,
-            load(m2l_.sources.row(source) + t) + arm * load(m2l_.addends.row(source) + t));
+  void set_arms(const MirrorMatrix& matrix) {
+    for (int image = 0; image < 1 << matrix.axis_count; ++image) {
+      Triple<float> offset = matrix.offset;
+      for (int k = 0; k < matrix.axis_count; ++k)
+        offset[matrix.axes[k]] *= 1 - 2 * (image >> k & 1);
+      arms_[image] = broadcast(m2l_.arm(offset.values));
     }
-    return joined_[image];
   }
 
   PERIODIZE_OUT_OF_LINE void multiply(const MirrorMatrix& matrix) {
@@ -246,7 +251,7 @@ class BlockOfTargets {
   alignas(64) Real discarded_[most_sums] = {};
   /// By vector of terms, signed sum and set.
   Pack tile_[parities * most_vectors * tile];
-  alignas(64) Real joined_[parities][most_vectors * width];
+  Pack arms_[parities] = {};  ///< of the addends, by image
 };
 
 }  // namespace

@@ -26,13 +26,16 @@ class LeafPairs {
   void sum() {
     const Content own = copies_.content(leaf_);
     if (own == no_copies) return;
+    bool with_itself = false;
     for (int k = job_.near.first[leaf_]; k < job_.near.first[leaf_ + 1]; ++k) {
       const Link& link = job_.near.links[k];
       if (own != anything && copies_.content(link.source) == own) continue;
-      if (link.offset[0] != 0 || link.offset[1] != 0 || link.offset[2] != 0) gather(link);
+      const bool itself = link.offset[0] == 0 && link.offset[1] == 0 && link.offset[2] == 0;
+      with_itself = with_itself || itself;
+      if (!itself) gather(link);
     }
-    if (own != anything && size_ > 0) sum_gathered(0);
-    for (int copy = first_; own == anything && copy < end_;) {
+    if (!with_itself && size_ > 0) sum_gathered(0);
+    for (int copy = first_; with_itself && copy < end_;) {
       if (is_full()) sum_gathered(0);
       const int count = add_run(copy, end_);
       sum_gathered(count);
@@ -226,11 +229,13 @@ class LeafPairs {
     }
     sums[0] += earlier_energy;
     add_to_target(target, sums);
-    if constexpr (AtomVirials) add_atom_virials(target, x, count);
+    if constexpr (AtomVirials) add_atom_virials(target, x, count, sums[0]);
   }
 
-  /// `squares_` now holds each pair's force over its distance.
-  PERIODIZE_INLINE void add_atom_virials(int target, const Triple<Pack>& x, int count) {
+  /// `squares_` now holds each pair's force over its distance. For 1/r the trace is the energy, so
+  /// the entry xx needs no sum.
+  PERIODIZE_INLINE void add_atom_virials(int target, const Triple<Pack>& x, int count,
+                                         Pack energy) {
     Pack outer[6] = {};
     for (std::int64_t j = 0; j < count; j += width) {
       const auto add = [&](int c, Pack term) {
@@ -240,13 +245,14 @@ class LeafPairs {
       const Triple<Pack> r = from_source(x, j);
       const Pack strength = load(squares_ + j);
       const Triple<Pack> force{strength * r[0], strength * r[1], strength * r[2]};
-      add(0, shared_product(force[0] * r[0]));
+      if constexpr (Split) add(0, shared_product(force[0] * r[0]));
       add(1, shared_product(force[1] * r[1]));
       add(2, shared_product(force[2] * r[2]));
       add(3, force[0] * r[1]);
       add(4, force[0] * r[2]);
       add(5, force[1] * r[2]);
     }
+    if constexpr (!Split) outer[0] = 4 * energy - outer[1] - outer[2];
     for (int c = 0; c < 6; ++c) copies_.virial(c)[target] += 0.125 * sum_of_lanes(outer[c]);
   }
 
@@ -276,6 +282,9 @@ class LeafPairs {
 
   void scatter() {
     const Copies<Real> to = copies_;
+    for (int j = 0; AtomVirials && !Split && j < size_; j += width) {
+      store(outer_[0] + j, 4 * load(energy_ + j) - load(outer_[1] + j) - load(outer_[2] + j));
+    }
     for (int r = 0; r < run_count_; ++r) {
       const auto [copy, start, count] = runs_[r];
       add_scaled(energy_ + start, 0.5, to.energy.range(copy, count), count);

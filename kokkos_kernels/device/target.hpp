@@ -19,6 +19,8 @@
 #define PERIODIZE_OUT_OF_LINE __attribute__((noinline))
 #endif
 
+#define PERIODIZE_INLINE_LAMBDA __attribute__((always_inline))
+
 // Unrolls a loop whose bounds are known once it is inlined. On a GPU most of them never are.
 #if defined(__CUDACC__) || defined(__clang__) || defined(__SANITIZE_ADDRESS__)
 #define PERIODIZE_UNROLL

@@ -28,8 +28,10 @@ PERIODIZE_INLINE void add_close_pair(const PairJob<Real>& job, int target, int s
     if (to.charge != 0) job.coincidence[0] = 1;
     return;
   }
+  const int chain = copies.chain[source];
   const double weight =
-      Sharing(from.place, frame.smooth).weight(copies.chain[source] & 7, frame.smooth).value;
+      chain == whole_site ? 1.0
+                          : Sharing(from.place, frame.smooth).weight(chain & 7, frame.smooth).value;
   const double energy = copies.charge[target] * from.charge * weight / sqrt(pair.square);
   const double strength = energy * pair.slope / pair.square;
   const Point force{strength * r[0], strength * r[1], strength * r[2]};

@@ -45,6 +45,8 @@ struct LeafJob {
   Span<const Recurrence<Real>> recurrence;
   Expansions<Real> expansions;
   Virials virials;
+  int unused_degrees = 0;  ///< L2P leaves out this many of the highest
+  Real per_radius = 1;     ///< an expansion has its cell's radius as the unit of length
 };
 
 /// P2P.

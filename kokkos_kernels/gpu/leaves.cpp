@@ -24,7 +24,9 @@ struct P2M {
   /// The recurrence is that of add_monic_harmonics.
   PERIODIZE_INLINE void add_copy(int copy, int m, int lane, Span<const Real> steps,
                                  Span<Harmonic<Real>> sums) const {
-    const Real x = job.copies.x[copy], y = job.copies.y[copy], z = job.copies.z[copy];
+    const Real x = job.copies.x[copy] * job.per_radius;
+    const Real y = job.copies.y[copy] * job.per_radius;
+    const Real z = job.copies.z[copy] * job.per_radius;
     Harmonic<Real> power{job.copies.charge[copy], 0};
     PERIODIZE_KEEP_LOOP
     for (int k = 0; k < m; ++k) {
@@ -110,9 +112,11 @@ struct L2P {
       const int i = first + k;
       const Triple<Real> x{copies.x[i], copies.y[i], copies.z[i]};
       const auto sum =
-          evaluate_expansion(recurrence.data, job.expansions.order, local.data, x[0], x[1], x[2]);
+          evaluate_expansion(recurrence.data, job.expansions.order - job.unused_degrees, local.data,
+                             x[0] * job.per_radius, x[1] * job.per_radius, x[2] * job.per_radius);
       const Real charge = copies.charge[i];
-      const Triple<Real> force{-charge * sum.dx, -charge * sum.dy, -charge * sum.dz};
+      const Real pull = -job.per_radius * charge;
+      const Triple<Real> force{pull * sum.dx, pull * sum.dy, pull * sum.dz};
       copies.energy[i] += charge * sum.value;
       copies.force_x[i] += force[0];
       copies.force_y[i] += force[1];

@@ -1,4 +1,4 @@
-// Atoms in the grid of leaves.
+// Atoms in the finest grid, whose boxes are called leaves here even where a wide leaf joins them.
 //
 // Kernels work in a frame of their own: periodic axes first, turned so that a leaf's edges form an
 // upper triangular matrix, with a leaf's radius and the RMS charge as units.
@@ -43,6 +43,26 @@ struct Frame {
   /// Charges this close count as being in the same place.
   static constexpr double coincident = 1e-10;
 
+  PERIODIZE_INLINE Point place_of(const Point& x) const {
+    const Point place = to_grid * Point{x[0] - origin[0], x[1] - origin[1], x[2] - origin[2]};
+    return {place[0] + shift[0], place[1] + shift[1], place[2] + shift[2]};
+  }
+
+  /// Brings a place into the cell. False if it is beyond the range of the grid.
+  PERIODIZE_INLINE bool wrap(Point& place) const {
+    // Further out than this, rounding has taken half the digits of a position.
+    constexpr double most_periods = 1e8;
+    for (int a = 0; a < 3; ++a) {
+      const double period = leaves[a];
+      if (place[a] >= 0 && place[a] < period) continue;
+      if (!(std::fabs(place[a]) < (period > 0 ? most_periods * period : open_range))) return false;
+      if (period == 0) continue;
+      place[a] -= period * std::floor(place[a] / period);
+      if (place[a] < 0 || place[a] >= period) place[a] = 0;
+    }
+    return true;
+  }
+
   /// Takes whole periods off a difference of places.
   PERIODIZE_INLINE Point shortened(Point difference) const {
     for (int a = 0; a < 3; ++a) {
@@ -68,6 +88,9 @@ class Sharing {
   }
 
   PERIODIZE_INLINE bool is_shared() const { return shared_ != 0; }
+
+  /// 1 or -1 if the site is shared along this axis, and otherwise 0.
+  PERIODIZE_INLINE int step_to_neighbour(int axis) const { return step(shared_, axis); }
 
   template <class Visit>
   PERIODIZE_INLINE void for_each_corner(const Visit& visit) const {

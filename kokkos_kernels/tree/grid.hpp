@@ -180,8 +180,8 @@ struct Level {
   }
 
   /// The same for both directions, which keeps the forces the gradient of the energy.
-  PERIODIZE_INLINE int link_order(const Box& a, const Box& b) const {
-    return separation(a, b).order_for(log_error, order);
+  PERIODIZE_INLINE int link_order(const Box& a, const Box& b, double wanted_log_error) const {
+    return separation(a, b).order_for(wanted_log_error, order);
   }
 
   /// Calls `visit(cell, box)` for the cells, images included, that overlap `region` once it is

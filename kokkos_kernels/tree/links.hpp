@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kokkos_kernels/device/span.hpp"
+#include "kokkos_kernels/tree/triple.hpp"
 
 namespace periodize::kernels {
 
@@ -10,6 +11,13 @@ struct Link {
   std::uint32_t source : 26;
   std::uint32_t order : 6;  ///< of the source's expansion, as far as this link uses it
 };
+
+PERIODIZE_INLINE Link link_to(int source, const Point& offset, int order) {
+  Link link{{float(offset[0]), float(offset[1]), float(offset[2])}, 0, 0};
+  link.source = source;
+  link.order = order;
+  return link;
+}
 
 inline constexpr int most_cells = 1 << 26;
 

@@ -18,11 +18,13 @@ struct ListLinks {
   KOKKOS_INLINE_FUNCTION void add(int target, int source, const Point& offset, int order) const {
     const int rank = orders > 1 ? orders - order : 0;
     const int place = cursors[std::int64_t{target} * orders + rank]++;
-    if (!write) return;
-    Link link{{float(offset[0]), float(offset[1]), float(offset[2])}, 0, 0};
-    link.source = source;
-    link.order = order;
-    links[place] = link;
+    if (write) links[place] = link_to(source, offset, order);
+  }
+
+  KOKKOS_INLINE_FUNCTION double log_error(int target, int source) const {
+    const Span<const double>& of_cell = request.log_errors;
+    if (of_cell.size == 0) return request.level.log_error;
+    return of_cell[target] < of_cell[source] ? of_cell[target] : of_cell[source];
   }
 
   KOKKOS_INLINE_FUNCTION void list(int target) const {
@@ -35,15 +37,6 @@ struct ListLinks {
       if (slot != CellTable::absent) add(target, slot, offset, order);
     };
     switch (request.relation) {
-      case Relation::near:
-      case Relation::upper_near:
-        level.for_each_near(box, [&](const Index& source, const Box& there) {
-          const Point offset = offset_between(box, there);
-          if (request.relation == Relation::near || in_upper_half(offset)) {
-            add_if_present(level.wrap(source), offset, 0);
-          }
-        });
-        break;
       case Relation::children:
         other.for_each_in(box, {}, [&](const Index& child, const Box& there) {
           add_if_present(other.wrap(child), offset_between(box, there), other.order);
@@ -61,7 +54,7 @@ struct ListLinks {
                        const int slot = request.sources.find(level.wrap(source));
                        if (slot == CellTable::absent || level.near(place, there)) return;
                        add(target, slot, offset_between(place, there),
-                           level.link_order(place, there));
+                           level.link_order(place, there, log_error(target, slot)));
                      });
     }
   }
@@ -72,7 +65,27 @@ struct ListLinks {
   }
 };
 
+struct CountPairs : Summing<1> {
+  static constexpr const char* label = "periodize::count_pairs";
+  Links links;
+  int targets;
+  Span<const int> first_copy;
+
+  KOKKOS_INLINE_FUNCTION double copies(int leaf) const {
+    return first_copy[leaf + 1] - first_copy[leaf];
+  }
+  KOKKOS_INLINE_FUNCTION void operator()(int list, double* sum) const {
+    for (int k = links.first[list]; k < links.first[list + 1]; ++k) {
+      *sum += copies(list % targets) * copies(links.links[k].source);
+    }
+  }
+};
+
 }  // namespace
+
+void count_pairs(const Links& links, int targets, Span<const int> first_copy, Span<double> sum) {
+  sum_each(static_cast<int>(links.first.size) - 1, CountPairs{{}, links, targets, first_copy}, sum);
+}
 
 void LinkList::build(const ListRequest& request) {
   const bool by_order = request.relation == Relation::cousins || request.relation == Relation::ring;

@@ -8,12 +8,10 @@
 namespace periodize::kernels {
 
 enum class Relation {
-  near,        ///< the leaves of P2P, the target included
-  upper_near,  ///< the half of them that Newton's third law leaves
-  children,    ///< M2M; `other` is the level below
-  cousins,     ///< M2L; `other` is the level above
-  ring,        ///< M2L of the root
-  parent       ///< L2L; `other` is the level above
+  children,  ///< M2M; `other` is the level below
+  cousins,   ///< M2L; `other` is the level above
+  ring,      ///< M2L of the root
+  parent     ///< L2L; `other` is the level above
 };
 
 struct ListRequest {
@@ -22,6 +20,8 @@ struct ListRequest {
   Level other;
   Span<const Key> targets;
   CellTable sources;
+  /// For M2L: by slot, what replaces Level::log_error, or nothing. A link takes the lower of two.
+  Span<const double> log_errors;
 };
 
 class LinkList {
@@ -39,5 +39,9 @@ class LinkList {
   Buffer<int> first_;
   Buffer<Link> links_;
 };
+
+/// Leaves in `sum` the number of pairs of copies that links between leaves stand for. `links` may
+/// have several rounds of lists, each with one list for every target.
+void count_pairs(const Links& links, int targets, Span<const int> first_copy, Span<double> sum);
 
 }  // namespace periodize::kernels

@@ -107,6 +107,7 @@ std::string description(const Plan& plan, Variant variant) {
   for (int a = 0; a < plan.lattice.periods; ++a) text << (a == 0 ? " (" : " x ") << plan.leaves[a];
   text << (plan.lattice.periods > 0 ? " to a cell), " : ", ") << leaf_stencil(plan).near_leaves
        << " near";
+  if (plan.refinement.top() > 0) text << ", wider leaves where atoms are sparse";
   for (const auto& [known, name] : variants) {
     if (known == variant) text << ", " << name << " kernels";
   }

@@ -150,6 +150,10 @@ class Solver::Implementation {
       return request.only_probes ? engine->sum_for_probes() : engine->sum(request.virial);
     };
     Sum result = run();
+    if (watch_.is_crowded(result, input.atoms.probes)) {
+      replan(input, "atoms gathered where there were few");
+      result = run();
+    }
     if (options_.check && watch_.is_due(result)) {
       check(input, false);
       result = run();
@@ -184,10 +188,7 @@ class Solver::Implementation {
     if (thrifty && calibration.is_wasteful(engine_->plan()))
       return replan(input, "the density changed");
     const Measurement measured = calibration.measure(*engine_, lattice_);
-    const bool out_of_reach =
-        options_.order || (best_possible_ && (measured.error <= options_.accuracy ||
-                                              measured_error_ > options_.accuracy));
-    if (measured.error > Watch::share_to_replace * options_.accuracy && !out_of_reach)
+    if (!options_.order && watch_.calls_for_new_plan(measured))
       return replan(input, "the force error grew");
     note_check(input, measured);
     watch_.note_check(lattice_, placement_, measured);
@@ -216,7 +217,6 @@ class Solver::Implementation {
                             description(engine_->plan(), context_.device.variant()));
     note_check(input, result.measured);
     watch_.note_plan(lattice_, placement_, result.measured);
-    best_possible_ = measured_error_ > Watch::share_to_replace * options_.accuracy;
     return true;
   }
 
@@ -261,7 +261,6 @@ class Solver::Implementation {
   double planned_charges_ = 0;
   Watch watch_;
   std::optional<double> measured_error_;
-  bool best_possible_ = false;  ///< the plan had no margin even when it was new
   std::int64_t reviews_ = 0;
   std::int64_t review_interval_ = first_review_interval;
   std::int64_t evaluations_ = 0;

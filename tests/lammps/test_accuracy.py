@@ -29,6 +29,15 @@ def test_forces_meet_the_request(lammps, system, pairs, near, accuracy):
     assert logged <= accuracy
 
 
+def test_a_drop_in_its_vapour_gets_wider_leaves(lammps):
+    drop, vapour = ions(box(24, 24, 24), per_edge=10), ions(box(400, 400, 400), per_edge=6)
+    positions = np.concatenate([drop.positions + 188, vapour.positions])
+    system = of_charges(vapour.cell, positions, [*drop.charges, *vapour.charges])
+    found = lammps.coulomb(system.load() + BARE_PAIRS + "kspace_style periodize 1e-5 near fmm")
+    assert_agree(found, exact_sum(found, virials=False), 1e-5, virial=False)
+    assert "wider leaves" in lammps.screen
+
+
 CORNERS = np.array(list(np.ndindex(2, 2, 2)))
 SIGNS = (-1) ** CORNERS.sum(1)
 TWO = box(2, 2, 2)

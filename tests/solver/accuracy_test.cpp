@@ -41,6 +41,19 @@ TEST(Accuracy, HoldsInADeepTree) {
   }
 }
 
+TEST(Accuracy, ALargeSystemGetsANarrowerBandUnlessRoundingMatters) {
+  const System large = replicated(water(cube(15.5), 4), {4, 4, 4});
+  const auto width = [&](double accuracy) {
+    Options options = accurate_to(accuracy);
+    options.precision = Precision::mixed;
+    options.check = false;
+    Solver solver(large.cell, options);
+    evaluate(solver, large);
+    return solver.report().smooth;
+  };
+  EXPECT_LT(width(1e-4), 0.7 * width(1e-6));
+}
+
 // Moving all atoms against the grid gives new errors and the same exact forces.
 TEST(Accuracy, HoldsBetweenChecks) {
   const System system = random_ions(cube(31), 1500, 3, 1.5);

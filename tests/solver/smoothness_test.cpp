@@ -206,6 +206,15 @@ TEST(SmoothEnergy, AnEvaporatingAtomMeetsNoJump) {
   }
 }
 
+TEST(SmoothEnergy, AnAtomThatCondensesMeetsNoJumpBetweenLeavesOfDifferentLevels) {
+  const Vector start{200, 207, 140};
+  Log log;
+  Drag drag(drop_in_vapour(cube(400), 11, 60, 1), start, log.attached_to(fixed_order(4)));
+  EXPECT_EQ(drag.jumps(start, {3, -4, 46}), std::vector<double>{});
+  ASSERT_EQ(log.notes.size(), 1U);
+  EXPECT_NE(log.notes[0].find("wider leaves"), std::string::npos) << log.notes[0];
+}
+
 TEST(SmoothEnergy, NearDirectHasNoJumpEither) {
   const System host = ions_with_channels(cube(16), 100);
   const Vector start = host.cell.edges * crossing;

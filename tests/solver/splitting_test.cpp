@@ -67,6 +67,16 @@ TEST_P(Splitting, MeetsTheAccuracyWithOverlapAndNetCharge) {
   }
 }
 
+TEST(SplittingWithWideLeaves, MeetsTheAccuracy) {
+  System system = wrapped(drop_in_vapour(cube(400, "fff"), 21, 150, 1));
+  system.pairs.clear();
+  Log log;
+  Options options = log.attached_to(split_at(0.5, 1e-4));
+  options.near = Near::fmm;
+  EXPECT_TRUE(meets(1e-4, system, solve(system, options), long_range_part(system, 0.5)));
+  EXPECT_NE(log.notes.at(0).find("wider leaves"), std::string::npos) << log.notes[0];
+}
+
 TEST_P(Splitting, MayReachOverSeveralCells) {
   const System system = wrapped(random_ions(box(6, 5, 9, GetParam()), 8, 2));
   EXPECT_TRUE(

@@ -102,6 +102,19 @@ System droplets(const Cell& cell, double radius, std::uint64_t seed) {
   return system;
 }
 
+System drop_in_vapour(const Cell& cell, double radius, int molecules, std::uint64_t seed) {
+  const Vector centre = cell.origin + cell.edges * Vector{0.5, 0.5, 0.5};
+  System system = droplet(centre, radius, seed);
+  system.cell = cell;
+  const System molecule = selected(system, {0, 1, 2});
+  const System places = random_ions(cell, molecules, seed, 5.0);
+  for (int k = 0; k < places.count(); ++k) {
+    if (length(places.position(k) - centre) < radius + 5) continue;
+    system.add(translated(molecule, places.position(k) - molecule.position(0)));
+  }
+  return system;
+}
+
 System rock_salt(double distance) {
   return face_centred({0.5, 0, 0}, distance);
 }

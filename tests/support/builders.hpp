@@ -29,6 +29,9 @@ System droplet(const Vector& centre, double radius, std::uint64_t seed);
 /// Four balls of water, spread over the cell; one lies across its corner.
 System droplets(const Cell& cell, double radius, std::uint64_t seed);
 
+/// A ball of water in the middle of the cell, and about this many molecules all around it.
+System drop_in_vapour(const Cell& cell, double radius, int molecules, std::uint64_t seed);
+
 /// Unit cells whose nearest neighbours are `distance` apart.
 System rock_salt(double distance);
 System caesium_chloride(double distance);

@@ -19,6 +19,12 @@ constexpr double smallest_ring = 2.5;
 constexpr double largest_ring = 4.5;
 /// The cost of the fit grows as the sixth power of this, so beyond it the ring grows instead.
 constexpr int highest_far_order = 20;
+/// In finest leaves. Single precision then still resolves a ten-thousandth of one of those.
+constexpr double widest_leaf = 1500;
+/// Limits on the error of links between wide leaves: as a multiple of that between the finest, and
+/// as a logarithm.
+constexpr double most_relief = 8;
+constexpr double loosest_log_error = -4;
 
 /// The edges of a leaf in the solver's unit, to three digits. Cubic cells lie right on many ties
 /// between orders, and a tiny strain must not break them: elastic constants are differences between
@@ -64,10 +70,6 @@ Box widest_box(const Level& level) {
     box.upper[a] = axis.unit * ((axis.ticks + axis.cells - 1) / axis.cells);
   }
   return box;
-}
-
-double largest_radius(const Level& level) {
-  return std::sqrt(level.squared_radius(widest_box(level)));
 }
 
 /// `heights` are a leaf's, in the solver's unit.
@@ -125,6 +127,13 @@ int far_order(double log_error) {
                     highest_far_order);
 }
 
+int far_order_in(const Level& level, const Level& root) {
+  // From any place in the root to any place in a far image.
+  const double distance = root.ring - 2 * largest_radius(root);
+  return 1 +
+         static_cast<int>(std::ceil(root.log_error / std::log(largest_radius(level) / distance)));
+}
+
 Stencil leaf_stencil(const Plan& plan) {
   const Eigen::Matrix3d leaf = rounded_leaf(plan);
   Level level{};
@@ -157,24 +166,69 @@ double extra_orders(double doublings) {
   return std::min(8.0, std::max(doublings, 2 * doublings - 1));
 }
 
-std::vector<Level> tree_levels(const Plan& plan, const Box& range) {
+double largest_radius(const Level& level) {
+  return std::sqrt(level.squared_radius(widest_box(level)));
+}
+
+// Leaves of all levels hold about equally many charges, so the forces between wide ones are weaker
+// by the square of their width. Part of that goes into a larger relative error.
+double log_error_above(const Levels& levels, int depth, int finest) {
+  const double leaf = finest > 0 ? largest_radius(levels[finest]) : 1;
+  const double strictest = levels[0].log_error;
+  const double of_leaves = std::min(strictest + std::log(std::min(leaf, most_relief)),
+                                    std::max(strictest, loosest_log_error));
+  return of_leaves - std::log(2.0) * extra_orders(std::log2(largest_radius(levels[depth]) / leaf));
+}
+
+bool may_have_leaves(const Level& level, const Plan& plan) {
+  for (int a = 0; a < plan.lattice.periods; ++a) {
+    if (level.axes[a].unit > plan.leaves[a]) return false;
+  }
+  return largest_radius(level) < widest_leaf;
+}
+
+int highest_with_leaves(const Levels& levels, const Plan& plan) {
+  int top = 0;
+  while (top + 2 < static_cast<int>(levels.size()) && may_have_leaves(levels[top + 1], plan)) ++top;
+  return top;
+}
+
+Box range_of(const std::vector<kernels::Key>& finest, Communicator& ranks) {
+  std::array<double, 6> bounds{};
+  bounds.fill(-(1 << kernels::index_bits));
+  for (const kernels::Key key : finest) {
+    for (int a = 0; a < 3; ++a) {
+      bounds[a] = std::max<double>(bounds[a], -kernels::cell_of(key)[a]);
+      bounds[a + 3] = std::max<double>(bounds[a + 3], kernels::cell_of(key)[a] + 1);
+    }
+  }
+  ranks.maximum(bounds.data(), bounds.size());
+  Box range{};
+  for (int a = 0; a < 3; ++a) {
+    range.lower[a] = -static_cast<int>(bounds[a]);
+    range.upper[a] = static_cast<int>(bounds[a + 3]);
+  }
+  return range;
+}
+
+Levels tree_levels(const Plan& plan, const Box& range) {
   const Eigen::Vector3d heights = heights_of(rounded_leaf(plan));
   const Stencil stencil = leaf_stencil(plan);
   std::vector<Level> levels{stencil.level};
   levels[0].log_error = stencil.worst.log_error(plan.order);
   levels[0].order = static_cast<int>(std::ceil(plan.order));
-  while (!is_root(levels.back(), range)) {
+  for (int depth = 1; !is_root(levels.back(), range) || depth <= plan.refinement.top(); ++depth) {
     Level level = levels.back();
     level.axes = coarser_axes(level);
     level.reach_below = level.reach;
     // Uneven cells have links right at the opening, and no order is enough for the most crowded.
     if (plan.order > 13) level.opening = std::min(level.opening, 0.62);
     set_reach(level, heights);
-    const double extra = extra_orders(std::log2(largest_radius(level)));
-    level.log_error = levels[0].log_error - std::log(2.0) * extra;
-    level.order = std::max(
-        level.order, worst_separation(level).order_for(level.log_error, kernels::highest_order));
     levels.push_back(level);
+    const double log_error = log_error_above(levels, depth, 0);
+    levels.back().log_error = log_error;
+    levels.back().order =
+        std::max(level.order, worst_separation(level).order_for(log_error, kernels::highest_order));
   }
   set_ring(levels.back(), heights);
   return levels;

@@ -3,12 +3,16 @@
 
 #include <vector>
 
+#include "src/solver/common/communicator.hpp"
 #include "src/solver/common/plan.hpp"
 
 namespace periodize {
 
 /// The far field of a root that allows this error has the even degrees below the result.
 int far_order(double log_error);
+
+/// The order that holds the far field within one cell of a level.
+int far_order_in(const kernels::Level& level, const kernels::Level& root);
 
 /// The leaves' level without its order, and what the cost and the error depend on.
 struct Stencil {
@@ -29,8 +33,25 @@ double mean_width(const kernels::Axis& axis);
 /// Their errors matter more where charge does not cancel, and there are few of them.
 double extra_orders(double doublings);
 
+/// Of any cell of the level, over that of the finest leaves.
+double largest_radius(const kernels::Level& level);
+
+/// Level::log_error for a cell whose finest leaves are on the level `finest`: its extra orders
+/// count from there.
+double log_error_above(const Levels& levels, int depth, int finest);
+
+/// Cells that join images of the simulation cell are always split, and so are those too wide for
+/// single precision.
+bool may_have_leaves(const kernels::Level& level, const Plan& plan);
+
+/// The highest level below the root that may have leaves.
+int highest_with_leaves(const Levels& levels, const Plan& plan);
+
+/// Collective. The box around these boxes of the finest grid, on all ranks.
+kernels::Box range_of(const std::vector<kernels::Key>& finest, Communicator& ranks);
+
 /// Along open axes the root holds the leaves of `range`. A wider range only adds levels.
-std::vector<kernels::Level> tree_levels(const Plan& plan, const kernels::Box& range);
+Levels tree_levels(const Plan& plan, const kernels::Box& range);
 
 /// Whether one cell of the level holds the range along all open axes.
 bool holds(const kernels::Level& level, const kernels::Box& range);

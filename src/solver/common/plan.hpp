@@ -3,6 +3,7 @@
 
 #include "kokkos_kernels/tree/frame.hpp"
 #include "src/solver/common/lattice.hpp"
+#include "src/solver/common/refinement.hpp"
 
 namespace periodize {
 
@@ -12,6 +13,8 @@ enum class Mirrors { never, where_faster, always };
 
 /// Lengths are the caller's.
 struct Plan {
+  static constexpr double usual_band = 0.035;
+
   Lattice lattice;        ///< when the plan was made
   kernels::Index leaves;  ///< along each period; 0 along open axes
   double open_side;       ///< of a leaf, along open axes
@@ -20,6 +23,7 @@ struct Plan {
   Eigen::Vector3d anchor;
   /// The place of the origin or the anchor in its leaf. It keeps crystal planes off the faces.
   kernels::Point shift;
+  Refinement refinement;
   double opening;  ///< see kernels::Level
   /// Of the nearest links between leaves. A fraction raises only the links that need it most.
   double order;
@@ -47,6 +51,8 @@ struct Plan {
   double leaf_side() const;
   /// The distances between a leaf's opposite faces.
   Eigen::Vector3d leaf_heights() const;
+  /// The smoothing width over a leaf's side, as a multiple of that for which the models are fitted.
+  double relative_band() const { return smooth / (usual_band * leaf_side()); }
   /// The least distance at which two atoms may meet through expansions.
   double near_range(const Lattice& now) const;
   kernels::Frame frame(const Lattice& now) const;

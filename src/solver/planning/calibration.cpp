@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "src/solver/planning/refiner.hpp"
+
 namespace periodize {
 namespace {
 
@@ -29,6 +31,10 @@ Calibration::Calibration(Context& context, const Options& options, const Lattice
       exact_(context.device, "periodize::exact_forces"),
       trial_(context.device, "periodize::trial_forces") {}
 
+Plan Calibration::refined(Plan plan) const {
+  return periodize::refined(std::move(plan), census_, context_.ranks);
+}
+
 const double* Calibration::forces(Engine& engine, const Lattice& lattice,
                                   kernels::Mirrored<double>& into) {
   if (engine.place(lattice, input_).out_of_range) fail(Fault::too_far);
@@ -43,7 +49,8 @@ Measurement Calibration::measure(Engine& engine, const Lattice& lattice) {
   if (!reference_demand_ || *reference_demand_ > largest_reference_share * estimate) {
     reference_demand_ = reference_share * estimate;
     const std::int64_t fits = context_.fits;
-    forces(*Engine::make(context_, planner_.reference(*reference_demand_)), lattice_, exact_);
+    forces(*Engine::make(context_, refined(planner_.reference(*reference_demand_))), lattice_,
+           exact_);
     context_.fits = fits;
   }
   const double* trial = forces(engine, lattice, trial_);
@@ -77,8 +84,9 @@ double Calibration::deciding_error(Plan plan, double error, double target) {
   double room = 1;
   if (const std::optional<Plan> cornered =
           options_.order ? std::nullopt : planner_.cornered(plan)) {
-    const double there = error_of(*cornered);
-    if (there > error) plan = *cornered;
+    const Plan moved = refined(*cornered);
+    const double there = error_of(moved);
+    if (there > error) plan = moved;
     error = std::max(error, there);
     room = room_for_other_places;
   }
@@ -92,7 +100,7 @@ double Calibration::deciding_error(Plan plan, double error, double target) {
 }
 
 bool Calibration::is_wasteful(const Plan& plan) const {
-  const Plan fresh = planner_.cheapest(planner_.estimated_error(plan), plan.mixed);
+  const Plan fresh = refined(planner_.cheapest(planner_.estimated_error(plan), plan.mixed));
   return planner_.estimated_cost(plan) > 2 * planner_.estimated_cost(fresh);
 }
 
@@ -103,7 +111,7 @@ Calibrated Calibration::best_engine() {
   bool mixed =
       may_switch ? mixed_noise(census_) < 0.5 * target : options_.precision == Precision::mixed;
   double demand = std::max(first_demand(), mixed ? 0.1 * mixed_noise(census_) : 0.0);
-  Plan plan = planner_.cheapest(demand, mixed);
+  Plan plan = refined(planner_.cheapest(demand, mixed));
   if (!options_.check) return {Engine::make(context_, plan), std::nullopt};
 
   const std::int64_t fits = context_.fits;
@@ -127,9 +135,8 @@ Calibrated Calibration::best_engine() {
       demand = std::max(demand, previous_estimate);
       demand_of_grid = demand;
       previous_estimate = 0.0;
-      const Plan in_double = planner_.cheapest(demand, false);
       if (options_.order && error > 100 * mixed_noise(census_)) return result;
-      plan = in_double;
+      plan = refined(planner_.cheapest(demand, false));
       continue;
     }
     if (stalled && (mixed || options_.order || error < 1e4 * rounding_)) return result;
@@ -142,7 +149,7 @@ Calibrated Calibration::best_engine() {
     const bool new_grid = demand < demand_of_grid / 6 || plan.order >= max_order ||
                           !planner_.has_split_for(plan, demand);
     if (new_grid) demand_of_grid = demand;
-    plan = new_grid ? planner_.cheapest(demand, mixed) : planner_.reordered(plan, demand);
+    plan = new_grid ? refined(planner_.cheapest(demand, mixed)) : planner_.reordered(plan, demand);
   }
 }
 

@@ -33,6 +33,7 @@ class Calibration {
   bool is_wasteful(const Plan& plan) const;
 
  private:
+  Plan refined(Plan plan) const;
   const double* forces(Engine& engine, const Lattice& lattice, kernels::Mirrored<double>& into);
   double first_demand() const;
   double error_of(const Plan& plan);

@@ -79,6 +79,7 @@ Census::Census(const Lattice& lattice, const HostAtoms& atoms, Communicator& ran
     bounds.col(0) = bounds.col(0).cwiseMax(-point);
     bounds.col(1) = bounds.col(1).cwiseMax(point);
     points.push_back(point);
+    positions.emplace_back(position);
     sums = {sums[0] + 1, sums[1] + (charge != 0 ? 1 : 0), sums[2] + charge * charge};
   }
   ranks.sum(faults.counts.data(), faults.counts.size());
@@ -118,7 +119,9 @@ Census::Census(const Lattice& lattice, const HostAtoms& atoms, Communicator& ran
   }
   median = lattice.edges * median;
   count_neighbours(points, samples, ranks);
-  find_spacing();
+  spacing = spacing_at(0.5);
+  // In a liquid, chance alone makes the densest sample somewhat denser.
+  dense_spacing = std::min(spacing, 1.3 * spacing_at(1));
   if ((high - low).maxCoeff() > farthest * spacing) fail(Fault::too_far);
 }
 
@@ -170,14 +173,21 @@ double Census::mean_count_within(double side) const {
   return std::accumulate(counts.begin(), counts.end(), 0.0) / static_cast<double>(counts.size());
 }
 
-void Census::find_spacing() {
+double Census::crowd_within(double side) const {
+  const std::vector<double> counts = counts_within(side);
+  return std::inner_product(counts.begin(), counts.end(), counts.begin(), 0.0) /
+         std::accumulate(counts.begin(), counts.end(), 0.0);
+}
+
+/// Around the sample that has more neighbours than this share of the others.
+double Census::spacing_at(double quantile) const {
   const double enough = periods_ > 0 ? 32 : std::min(32.0, 0.5 * sites + 0.5);
-  double side = span_ * side_of(0);
-  for (;; side *= 1.25) {
+  for (double side = span_ * side_of(0);; side *= 1.25) {
     const std::vector<double> counts = counts_within(side);
-    const double median = counts[counts.size() / 2];
-    spacing = side / std::cbrt(median);
-    if (median >= enough && (median < sites || side > span_ || periods_ > 0)) break;
+    const auto place = static_cast<std::size_t>(quantile * static_cast<double>(counts.size()));
+    const double count = counts[std::min(place, counts.size() - 1)];
+    if (count >= enough && (count < sites || side > span_ || periods_ > 0))
+      return side / std::cbrt(count);
   }
 }
 

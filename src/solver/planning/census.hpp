@@ -22,20 +22,26 @@ class Census {
   Eigen::Vector3d low, high;
   /// The typical distance between neighbouring sites.
   double spacing = 0;
+  /// The same where they are densest, if that is less.
+  double dense_spacing = 0;
 
   /// Of the sites, axis by axis, in the lattice's frame.
   Eigen::Vector3d median;
+  /// Of this rank's sites, as the caller gave them. Nothing else here differs between ranks.
+  std::vector<Eigen::Vector3d> positions;
 
   /// For each of a sample of the sites, how many lie in a cube of this side around it.
   /// The site itself and images are included.
   std::vector<double> counts_within(double side) const;
   double mean_count_within(double side) const;
+  /// A mean that is weighted by the counts, so that sparse regions hardly lower it.
+  double crowd_within(double side) const;
 
  private:
   void count_neighbours(const std::vector<Eigen::Vector3d>& points,
                         const std::vector<double>& samples, Communicator& ranks);
   double count_within(std::size_t sample, double side) const;
-  void find_spacing();
+  double spacing_at(double quantile) const;
 
   int periods_;
   Eigen::Vector3d widths_;  ///< of an orthogonal cell of the same volume

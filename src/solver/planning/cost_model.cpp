@@ -19,6 +19,14 @@ constexpr double uneven_mirrored_links = 1.14;
 /// The virial and a changing cell make M2L take 1.3 to 2 times as long, and a plan cannot know
 /// whether a barostat will come.
 constexpr double barostat_allowance = 1.3;
+/// Of a cluster that is all surface.
+constexpr double orders_for_clusters = 1.5;
+/// Between dense sites and wide leaves, each level has a rim of thinly filled cells.
+constexpr double rim_allowance = 1.8;
+/// Most links are longer than the nearest, and have about this share of its order.
+constexpr double typical_share_of_order = 0.65;
+/// See log_error_above.
+constexpr double orders_saved_when_sparse = 2;
 /// A level with fewer cells does not earn back its matrices.
 constexpr double fewest_mirrored_cells = 40;
 /// Nanoseconds for the far field's fit and its derivatives, over the sixth power of its order, if
@@ -49,10 +57,11 @@ struct Filling {
   double cells = 0;       ///< for each site
   double neighbours = 0;  ///< the same, times the share of the cells around them that have sites
 
-  Filling(const Census& census, double side) {
+  /// Counts only the census's samples from `first` to before `end`, the sparsest being 0.
+  Filling(const Census& census, double side, std::size_t first, std::size_t end) {
     const std::vector<double> inside = census.counts_within(side);
     const std::vector<double> around = census.counts_within(6 * side);
-    for (std::size_t i = 0; i < inside.size(); ++i) {
+    for (std::size_t i = first; i < end; ++i) {
       // A cluster that is small beside a cell still straddles its faces.
       const double width = std::cbrt(around[i] / inside[i]);
       const double share = std::min(1.0, std::pow((width + 1) / 6, 3));
@@ -62,17 +71,39 @@ struct Filling {
   }
 };
 
+/// How many of the census's samples have fewer sites than this around them.
+std::size_t samples_under(const Census& census, double side, double sites) {
+  const std::vector<double> counts = census.counts_within(side);
+  return std::lower_bound(counts.begin(), counts.end(), sites) - counts.begin();
+}
+
 double cells_in_leaves(const kernels::Triple<kernels::Axis>& axes) {
   return mean_width(axes[0]) * mean_width(axes[1]) * mean_width(axes[2]);
 }
 
 }  // namespace
 
-Work::Work(const Census& census, const Plan& plan, const Stencil& stencil)
+// The finest leaves are always worth having, and chance must not thin them out to under this.
+double sites_worth_a_leaf(const Census& census, const Plan& plan) {
+  constexpr CpuCosts costs;
+  const double link =
+      costs.link + costs.link_cubed * std::pow(typical_share_of_order * plan.order, 3);
+  return std::min(std::sqrt(link / costs.pair), census.crowd_within(plan.leaf_side()) / 4);
+}
+
+Work::Work(const Census& census, const Plan& plan, const Stencil& stencil, bool wide_leaves)
     : sites_(census.sites), mixed_(plan.mixed), order_(plan.order) {
   const double side = plan.leaf_side();
   const double near = stencil.near_leaves;
   pairs_ = census.mean_count_within(side * std::cbrt(near));
+  // Sparse are the samples whose leaves would be at least two levels up.
+  const double worth_a_leaf = sites_worth_a_leaf(census, plan);
+  const std::size_t samples = census.counts_within(side).size();
+  const std::size_t sparse = wide_leaves ? samples_under(census, 2 * side, worth_a_leaf) : 0;
+  pairs_ += near * 4 * worth_a_leaf * static_cast<double>(sparse) / static_cast<double>(samples);
+  const double copies =
+      std::pow((1 + 2 * Plan::usual_band * plan.relative_band()) / (1 + 2 * Plan::usual_band), 3);
+  pairs_ *= copies * copies;
   if (plan.split.terms > 0) pairs_ *= split_pair + split_term * plan.split.terms;
 
   const double uneven = plan.mirrors == Mirrors::never ? uneven_links : uneven_mirrored_links;
@@ -91,16 +122,35 @@ Work::Work(const Census& census, const Plan& plan, const Stencil& stencil)
     }
     // Links beyond the first few are longer, and so of lower order.
     const double full_links = 2.0 * std::pow(root ? 7 * near : links, 0.75);
-    const Filling filling(census, side * std::cbrt(volume));
+    const auto add = [&](const Filling& filling, double of_order, double weight) {
+      // Sets of mirror images cost the same however few of their cells hold atoms.
+      const bool mirrored = plan.mirrors != Mirrors::never &&
+                            of_order <= kernels::highest_mirror_order &&
+                            filling.cells * sites_ > fewest_mirrored_cells &&
+                            filling.neighbours > 0.5 * filling.cells;
+      // A cluster also has more cells than its sites would fill, and its error needs more room.
+      const double linked =
+          std::sqrt(filling.cells * (mirrored ? filling.cells : filling.neighbours));
+      const double at_surface = 1 - filling.neighbours / std::max(filling.cells, 1e-300);
+      levels_.push_back({of_order + orders_for_clusters * at_surface, weight * full_links * linked,
+                         weight * 5 * filling.cells, mirrored});
+    };
+    const double width = side * std::cbrt(volume);
+    const Filling dense(census, width, sparse, samples);
     if (levels_.empty()) {
-      leaves_ = filling.cells;
-      near_leaves_ = near * filling.neighbours;
+      leaves_ = dense.cells;
+      near_leaves_ = near * dense.neighbours;
     }
-    // Sets of mirror images cost the same however few of their cells hold atoms.
-    const bool mirrored =
-        plan.mirrors != Mirrors::never && order <= kernels::highest_mirror_order &&
-        filling.cells * sites_ > fewest_mirrored_cells && filling.neighbours > 0.5 * filling.cells;
-    levels_.push_back({order, full_links * filling.neighbours, 5 * filling.cells, mirrored});
+    add(dense, order, sparse > 0 ? rim_allowance : 1);
+    if (sparse > 0) {
+      kernels::Level next = level;
+      next.axes = above;
+      const bool last = root || !may_have_leaves(next, plan);
+      const std::size_t higher =
+          last ? 0 : std::min(sparse, samples_under(census, width, worth_a_leaf));
+      add(Filling(census, width, higher, sparse),
+          root ? order : std::max(3.0, plan.order - orders_saved_when_sparse), 1);
+    }
     if (root) {
       const int far = far_order(stencil.worst.log_error(order));
       if (plan.lattice.periods > 1) fit_ = far_fit * std::pow(far, 6) / sites_;

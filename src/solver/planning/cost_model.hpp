@@ -21,6 +21,10 @@ struct CpuCosts {
   double mirrored_fourth = 0.00088;
 };
 
+/// A link between two leaves with this many sites each takes as long as their pairs would. A cell
+/// is split if its children and those of its near cells hold more.
+double sites_worth_a_leaf(const Census& census, const Plan& plan);
+
 /// P2P is apart because it only grows with the leaves.
 struct Cost {
   double pairs;
@@ -31,7 +35,8 @@ struct Cost {
 
 class Work {
  public:
-  Work(const Census& census, const Plan& plan, const Stencil& stencil);
+  /// With `wide_leaves`, sparse sites enter the tree on the level that suits them.
+  Work(const Census& census, const Plan& plan, const Stencil& stencil, bool wide_leaves);
 
   /// Nanoseconds for each site, on the kind of device that this build runs on.
   Cost cost() const;

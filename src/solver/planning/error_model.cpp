@@ -13,6 +13,8 @@ ErrorModel::ErrorModel(const Census& census, const Plan& plan, const Stencil& st
   const double side = plan.leaf_side();
   const double charges = census.mean_count_within(side) * census.charged / census.sites;
   of_charges_ = scale * worst_.ratio * std::pow(census.rms_charge / side, 2) * std::sqrt(charges);
+  // The slope of the weights makes most of the error. Very narrow bands are left to the check.
+  if (plan.smooth > 0) of_charges_ *= std::clamp(1 / std::sqrt(plan.relative_band()), 1.0, 2.0);
 }
 
 double ErrorModel::error(double order) const {

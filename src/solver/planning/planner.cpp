@@ -10,6 +10,8 @@ namespace {
 constexpr std::array openings{0.68, 0.6, 0.45, 0.36, 0.27};
 /// Wider bands would let the copies of a close pair lie in leaves that are not adjacent.
 constexpr double widest_smoothing = 0.25;
+/// With fewer charges, so few lie in a narrow band that its error varies much from step to step.
+constexpr double fewest_for_narrow_bands = 8000;
 /// The shares of the error that go to the range of an Ewald split, and to its polynomial.
 constexpr double share_of_range = 0.55;
 constexpr double share_of_polynomial = 0.4;
@@ -25,7 +27,7 @@ int leaves_along(double period, double side, int limit) {
 
 }  // namespace
 
-Plan Planner::with_side(double side, double split_range) const {
+Plan Planner::with_side(double side, double split_range, double share_of_band) const {
   Plan plan{};
   plan.lattice = lattice_;
   plan.open_side = side;
@@ -46,8 +48,9 @@ Plan Planner::with_side(double side, double split_range) const {
   const double height = plan.leaf_heights().minCoeff();
   // The slope of the weights turns rounding, which grows with the leaf, into a force.
   plan.smooth =
-      options_.smooth.value_or(std::clamp(0.1 * census_.spacing, 0.035 * height, 0.1 * height));
-  plan.close = std::clamp(0.25 * census_.spacing, 1e-3 * height, 0.2 * height);
+      options_.smooth.value_or(share_of_band * std::clamp(0.1 * census_.dense_spacing,
+                                                          Plan::usual_band * height, 0.1 * height));
+  plan.close = std::clamp(0.25 * census_.dense_spacing, 1e-3 * height, 0.2 * height);
   plan.charge_unit = census_.rms_charge;
   plan.split.g = options_.splitting;
   for (int a = 0; a < 3 && split_range > 0; ++a) {
@@ -81,7 +84,8 @@ std::vector<double> Planner::sides(double split_range) const {
   largest = std::max({largest, 1.5 * for_smoothing, smallest});
   constexpr double step = 1.04;
   std::vector<double> sides{largest};
-  while (sides.back() / step > std::max({1.5 * census_.spacing, smallest, 0.35 * split_range}))
+  while (sides.back() / step >
+         std::max({1.5 * census_.dense_spacing, smallest, 0.35 * split_range}))
     sides.push_back(sides.back() / step);
   std::reverse(sides.begin(), sides.end());
   return sides;
@@ -94,7 +98,18 @@ void Planner::set_order(Plan& plan, const ErrorModel& model, double demand) cons
     plan.order += 0.25;
 }
 
+// Half the band saves a sixth of the pairs, for most of an order and more rounding.
 Plan Planner::cheapest(double demand, bool mixed) const {
+  const Choice wide = cheapest_with_band(demand, mixed, 1);
+  const bool rounding_matters = mixed && 5 * mixed_noise(census_) > demand;
+  if (options_.smooth || options_.order || rounding_matters ||
+      census_.charged < fewest_for_narrow_bands)
+    return wide.plan;
+  const Choice narrow = cheapest_with_band(demand, mixed, 0.5);
+  return narrow.cost < wide.cost ? narrow.plan : wide.plan;
+}
+
+Planner::Choice Planner::cheapest_with_band(double demand, bool mixed, double share) const {
   std::optional<Plan> best;
   double least = std::numeric_limits<double>::infinity();
   kernels::Index previous{};
@@ -103,7 +118,7 @@ Plan Planner::cheapest(double demand, bool mixed) const {
   const int terms = options_.splitting > 0 ? split.terms_for(share_of_polynomial * demand) : 0;
   bool range_fits = false;
   for (const double side : sides(range)) {
-    Plan plan = with_side(side, range);
+    Plan plan = with_side(side, range, share);
     plan.split.terms = terms;
     const int gap = *std::max_element(plan.split.gap.values, plan.split.gap.values + 3);
     if (gap > widest_gap) continue;
@@ -118,7 +133,7 @@ Plan Planner::cheapest(double demand, bool mixed) const {
       const Stencil stencil = leaf_stencil(plan);
       const ErrorModel model(census_, plan, stencil);
       set_order(plan, model, demand);
-      const Cost cost = Work(census_, plan, stencil).cost();
+      const Cost cost = Work(census_, plan, stencil, true).cost();
       // Where the order is fixed or the highest is not enough, accuracy counts beside speed.
       const double excess = model.error(plan.order) / demand;
       double penalty = excess > 1 ? 100 * excess : 1;
@@ -128,7 +143,7 @@ Plan Planner::cheapest(double demand, bool mixed) const {
         least = cost.total() * penalty;
         best = plan;
       }
-      if (cost.pairs > 2 * least && opening == openings[0] && gap == 0) return *best;
+      if (cost.pairs > 2 * least && opening == openings[0] && gap == 0) return {*best, least};
       if (cost.pairs > least || (options_.order && opening != openings[0])) break;
     }
   }
@@ -142,7 +157,7 @@ Plan Planner::cheapest(double demand, bool mixed) const {
         "The smooth width is over a quarter of the cell's thickness: make it smaller, or "
         "leave it automatic");
   }
-  return *best;
+  return {*best, least};
 }
 
 Plan Planner::reordered(Plan plan, double demand) const {
@@ -189,7 +204,7 @@ bool Planner::has_split_for(const Plan& plan, double demand) const {
 }
 
 double Planner::estimated_cost(const Plan& plan) const {
-  return Work(census_, plan, leaf_stencil(plan)).cost().total();
+  return Work(census_, plan, leaf_stencil(plan), plan.refinement.top() > 0).cost().total();
 }
 
 }  // namespace periodize

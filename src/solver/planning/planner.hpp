@@ -13,10 +13,11 @@ class Planner {
   Planner(const Census& census, const Lattice& lattice, const Options& options)
       : census_(census), lattice_(lattice), options_(options) {}
 
-  /// Honours the options. Throws if their smoothing width does not fit the cell.
+  /// Honours the options. Throws if their smoothing width does not fit the cell. The choice counts
+  /// on wide leaves where atoms are sparse, which `refined` has yet to add.
   Plan cheapest(double demand, bool mixed) const;
   /// A grid with leaves of about this side. Its opening, order and precision are still to be set.
-  Plan with_side(double side, double split_range) const;
+  Plan with_side(double side, double split_range, double share_of_band = 1) const;
   /// The same grid at the order that meets another demand.
   Plan reordered(Plan plan, double demand) const;
   /// A plan to measure others against: double precision, hard cells and a grid of its own.
@@ -33,6 +34,13 @@ class Planner {
   double estimated_cost(const Plan& plan) const;
 
  private:
+  struct Choice {
+    Plan plan;
+    double cost;
+  };
+
+  /// With this share of the usual smoothing width.
+  Choice cheapest_with_band(double demand, bool mixed, double share) const;
   std::vector<double> sides(double split_range) const;
   void set_order(Plan& plan, const ErrorModel& model, double demand) const;
 

@@ -7,10 +7,6 @@ namespace periodize {
 
 class Watch {
  public:
-  /// A plan is replaced once its error is over this share of the accuracy, so that it never has
-  /// more than the whole between two checks.
-  static constexpr double share_to_replace = 0.92;
-
   explicit Watch(double accuracy) : accuracy_(accuracy) {}
 
   /// Both take the state at a check. `measured` is unset if the accuracy is only estimated.
@@ -19,8 +15,15 @@ class Watch {
   void note_check(const Lattice& lattice, const Placement& placement,
                   const std::optional<Measurement>& measured);
 
+  /// Whether a check has found so large an error that a new plan is needed, and could do better.
+  bool calls_for_new_plan(const Measurement& measured) const;
+
   /// Takes a sum just after a check, whose sample may be of other atoms than the check's.
   void note_checked(const Sum& sum);
+
+  /// Takes each sum, and says whether so many atoms have entered wide leaves that the plan is
+  /// stale. Sums with probes have other numbers of pairs than those without.
+  bool is_crowded(const Sum& sum, bool probes);
 
   /// Whether the charges have grown so much that no check could vouch for the plan: the error of a
   /// crystal or of a few atoms may be small by chance, and single precision may overflow.
@@ -33,9 +36,12 @@ class Watch {
  private:
   double accuracy_;
   double planned_exposure_ = 0;
+  bool best_possible_ = false;             ///< the plan had no margin even when it was new
+  std::array<double, 2> planned_pairs_{};  ///< in the first sum without and with probes
 
   // At the last check.
   Lattice lattice_;
+  double error_ = 0;
   double exposure_ = 0;
   double room_ = 0;  ///< the factor by which the error may grow
   /// These two are the highest at any check of this plan.

@@ -1,10 +1,10 @@
 #include "src/solver/ranks/announcement.hpp"
 
 #include <algorithm>
-#include <array>
 #include <unordered_set>
 
 #include "kokkos_kernels/device/device.hpp"
+#include "src/solver/common/levels.hpp"
 
 namespace periodize {
 namespace {
@@ -37,21 +37,7 @@ Announcement::Announcement(kernels::Span<const kernels::Site> sites, kernels::Sp
         [&](int corner) { found.insert(kernels::key_of(sharing.leaf(corner, frame.leaves))); });
   }
   leaves.assign(found.begin(), found.end());
-  std::sort(leaves.begin(), leaves.end());
-
-  std::array<double, 6> bounds{};
-  bounds.fill(-(1 << kernels::index_bits));
-  for (const kernels::Key key : leaves) {
-    for (int a = 0; a < 3; ++a) {
-      bounds[a] = std::max<double>(bounds[a], -kernels::cell_of(key)[a]);
-      bounds[a + 3] = std::max<double>(bounds[a + 3], kernels::cell_of(key)[a] + 1);
-    }
-  }
-  ranks.maximum(bounds.data(), bounds.size());
-  for (int a = 0; a < 3; ++a) {
-    range.lower[a] = -static_cast<int>(bounds[a]);
-    range.upper[a] = static_cast<int>(bounds[a + 3]);
-  }
+  range = range_of(leaves, ranks);
 }
 
 kernels::Box Announcement::range_with_room() const {

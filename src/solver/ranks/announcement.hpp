@@ -17,7 +17,7 @@ struct Announcement {
   /// Leaves room for a surface to move, unless all atoms are in one leaf.
   kernels::Box range_with_room() const;
 
-  std::vector<kernels::Key> leaves;    ///< sorted
+  std::vector<kernels::Key> leaves;    ///< boxes of the finest grid
   std::vector<kernels::Point> sample;  ///< of the places
   kernels::Box range{};                ///< of the leaves of all ranks
 };

@@ -49,17 +49,28 @@ Mail parents_of(const Level& level, const Level& above, Mail mail) {
   return mail;
 }
 
-/// Posts each leaf to its owner and to the owners of the leaves that sum pairs with it.
-Mail leaves_by_need(const Level& level, const Keys& leaves, bool both_halves,
-                    const Decomposition& owners) {
+/// Posts each leaf's corner to its owner and to the owners of the leaves that sum pairs with it.
+Mail leaves_by_need(const Levels& shapes, const Refinement& refinement, const Keys& corners,
+                    bool both_halves, const Decomposition& owners) {
   Mail mail;
-  for (const Key key : leaves) {
-    const Box box = level.box(cell_of(key));
-    level.for_each_near(box, [&](const Index& target, const Box& there) {
-      if (!both_halves && !kernels::in_upper_half(offset_between(there, box))) return;
-      const int peer = owners.owner(level, target);
+  for (const Key key : corners) {
+    const Leaf leaf = refinement.leaf_at(shapes, cell_of(key));
+    const auto post = [&](const Leaf& target) {
+      const int peer = owners.owner(shapes[target.depth], target.cell);
       if (!is_posted(mail, peer, key)) mail[peer].push_back(key);
-    });
+    };
+    for (int depth = leaf.depth; depth <= (both_halves ? refinement.top() : leaf.depth); ++depth) {
+      const Level& level = shapes[depth];
+      const Box box = level.box(level.cell_at(cell_of(key)));
+      level.for_each_near(box, [&](const Index& image, const Box& there) {
+        const Index cell = level.wrap(image);
+        if (refinement.is_split(depth, cell)) {
+          if (depth == leaf.depth) refinement.for_each_leaf_in(shapes, depth, cell, post);
+        } else if (both_halves || kernels::in_upper_half(offset_between(there, box))) {
+          post({depth, cell});
+        }
+      });
+    }
   }
   return mail;
 }
@@ -80,21 +91,22 @@ Mail cells_by_need(const Level& level, const Level& above, const Keys& cells, in
   return mail;
 }
 
-int slot_of(const LevelCells& cells, Key key) {
-  const kernels::CellTable table{
-      {cells.table.data(), static_cast<std::int64_t>(cells.table.size())}};
+using Entries = std::vector<kernels::CellTable::Entry>;
+
+int slot_in(const Entries& entries, Key key) {
+  const kernels::CellTable table{{entries.data(), static_cast<std::int64_t>(entries.size())}};
   return table.find(cell_of(key));
 }
 
 struct Letters {
   Mail out, in;
 
-  Route route(const LevelCells& cells) const { return {parcels(out, cells), parcels(in, cells)}; }
+  Route route(const Entries& table) const { return {parcels(out, table), parcels(in, table)}; }
 
-  static Parcels parcels(const Mail& mail, const LevelCells& cells) {
+  static Parcels parcels(const Mail& mail, const Entries& table) {
     Parcels result;
     for (const auto& [peer, keys] : mail) {
-      for (const Key key : keys) result.slots.push_back(slot_of(cells, key));
+      for (const Key key : keys) result.slots.push_back(slot_in(table, key));
       result.peers.push_back(peer);
       result.first.push_back(static_cast<int>(result.slots.size()));
     }
@@ -102,36 +114,66 @@ struct Letters {
   }
 };
 
+/// `kept` and `announced` are corners.
+StoredLeaves stored_leaves(const Levels& shapes, const Refinement& refinement, const Keys& kept,
+                           const Keys& announced, const Decomposition& owners, int rank) {
+  std::vector<Keys> owned(refinement.top() + 1);
+  for (const Key key : sorted(kept)) {
+    const Leaf leaf = refinement.leaf_at(shapes, cell_of(key));
+    if (owners.owner(shapes[leaf.depth], leaf.cell) == rank) owned[leaf.depth].push_back(key);
+  }
+  StoredLeaves leaves;
+  leaves.top = refinement.top();
+  Keys corners;
+  for (const Keys& of_level : owned)
+    corners.insert(corners.end(), of_level.begin(), of_level.end());
+  leaves.owned = static_cast<int>(corners.size());
+  append_new(corners, kept);
+  leaves.kept = static_cast<int>(corners.size());
+  append_new(corners, announced);
+  for (const Key key : corners) leaves.by_slot.push_back(refinement.leaf_at(shapes, cell_of(key)));
+  leaves.corners = kernels::table_entries(corners);
+  leaves.is_announced.resize(corners.size());
+  for (const Key key : announced) leaves.is_announced[slot_in(leaves.corners, key)] = 1;
+  return leaves;
+}
+
 }  // namespace
 
-Directory::Directory(const std::vector<Level>& shapes, const Keys& announced, bool both_halves,
-                     const Decomposition& owners, Communicator& ranks)
+int StoredLeaves::slot_of(const Levels& levels, const Leaf& leaf) const {
+  const int slot = slot_in(corners, leaf.corner(levels));
+  const bool same = slot != kernels::CellTable::absent && by_slot[slot].depth == leaf.depth;
+  return same ? slot : kernels::CellTable::absent;
+}
+
+Directory::Directory(const Levels& shapes, const Refinement& refinement, const Keys& announced,
+                     bool both_halves, const Decomposition& owners, Communicator& ranks)
     : levels(shapes.size()) {
   const int rank = ranks.rank();
-  Letters leaves{ranks.size() > 1 ? leaves_by_need(shapes[0], announced, both_halves, owners)
-                                  : Mail{{rank, announced}},
-                 {}};
-  Keys kept = std::move(leaves.out[rank]);
-  leaves.out.erase(rank);
-  leaves.in = ranks.deliver(leaves.out);
-  append(kept, leaves.in);
-  Keys owned;
-  for (const Key key : sorted(kept)) {
-    if (owners.owner(shapes[0], cell_of(key)) == rank) owned.push_back(key);
+  Keys corners = announced;
+  for (Key& key : corners) key = refinement.leaf_at(shapes, cell_of(key)).corner(shapes);
+  corners = sorted(corners);
+  Letters sites{ranks.size() > 1 ? leaves_by_need(shapes, refinement, corners, both_halves, owners)
+                                 : Mail{{rank, corners}},
+                {}};
+  Keys kept = std::move(sites.out[rank]);
+  sites.out.erase(rank);
+  sites.in = ranks.deliver(sites.out);
+  append(kept, sites.in);
+  leaves = stored_leaves(shapes, refinement, kept, corners, owners, rank);
+  atoms = sites.route(leaves.corners);
+  for (int slot = 0; slot < leaves.owned; ++slot) {
+    LevelCells& cells = levels[leaves.by_slot[slot].depth];
+    cells.keys.push_back(kernels::key_of(leaves.by_slot[slot].cell));
+    ++cells.leaves;
   }
 
   Letters down;
   for (std::size_t depth = 0; depth < shapes.size(); ++depth) {
     const Level& shape = shapes[depth];
     LevelCells& cells = levels[depth];
-    cells.keys = owned;
+    const Keys owned = cells.keys;
     cells.owned = static_cast<int>(owned.size());
-    Keys others;
-    if (depth == 0) {
-      append_new(cells.keys, kept);
-      kept_leaves = static_cast<int>(cells.keys.size());
-      others = announced;
-    }
 
     Letters across;
     Letters up;
@@ -149,23 +191,20 @@ Directory::Directory(const std::vector<Level>& shapes, const Keys& announced, bo
       append(parents, up.in);
       for (Key& key : parents) key = parent_of(shape, above, key);
     }
+    Keys others;
     for (const Mail* mail : {&across.in, &up.in, &down.in}) append(others, *mail);
     append_new(cells.keys, others);
     cells.table = kernels::table_entries(cells.keys);
-    cells.across = across.route(cells);
-    cells.up = up.route(cells);
-    cells.down = down.route(cells);
+    cells.across = across.route(cells.table);
+    cells.up = up.route(cells.table);
+    cells.down = down.route(cells.table);
 
-    owned = sorted(parents);
     if (depth + 1 < shapes.size()) {
+      append_new(levels[depth + 1].keys, parents);
       down = {parents_of(shape, shapes[depth + 1], up.in),
               parents_of(shape, shapes[depth + 1], up.out)};
     }
   }
-
-  atoms = leaves.route(levels[0]);
-  is_announced.resize(levels[0].keys.size());
-  for (const Key key : announced) is_announced[slot_of(levels[0], key)] = 1;
 }
 
 }  // namespace periodize

@@ -2,7 +2,7 @@
 // It is built anew only when an atom enters a leaf that its rank has not announced.
 #pragma once
 
-#include "kokkos_kernels/tree/cell_table.hpp"
+#include "src/solver/common/refinement.hpp"
 #include "src/solver/ranks/decomposition.hpp"
 
 namespace periodize {
@@ -22,21 +22,35 @@ struct LevelCells {
   std::vector<kernels::Key> keys;  ///< by slot; the owned cells come first
   std::vector<kernels::CellTable::Entry> table;
   int owned = 0;
-  Route up;      ///< multipoles to the owners of their parents
-  Route across;  ///< multipoles to the owners of the cells that they have links with
-  Route down;    ///< locals to the owners of their children
+  int leaves = 0;  ///< the first of the owned cells
+  Route up;        ///< multipoles to the owners of their parents
+  Route across;    ///< multipoles to the owners of the cells that they have links with
+  Route down;      ///< locals to the owners of their children
+};
+
+/// The leaves of all levels, with slots of their own. The owned ones come first, level by level and
+/// in the order of their cells. Then come the others whose atoms this rank needs.
+struct StoredLeaves {
+  std::vector<Leaf> by_slot;
+  std::vector<kernels::CellTable::Entry> corners;  ///< see kernels::LeafTable
+  std::vector<std::uint8_t> is_announced;
+  int owned = 0;
+  int kept = 0;  ///< those two kinds together
+  int top = 0;   ///< the highest level that may have leaves
+
+  /// Or CellTable::absent.
+  int slot_of(const Levels& levels, const Leaf& leaf) const;
 };
 
 struct Directory {
-  /// Collective. `announced` are the leaves that this rank's atoms are in or near, sorted.
-  /// With `both_halves`, a leaf's owner gets the atoms of all its near leaves.
-  Directory(const std::vector<kernels::Level>& shapes, const std::vector<kernels::Key>& announced,
-            bool both_halves, const Decomposition& owners, Communicator& ranks);
+  /// Collective. `announced` are the boxes of the finest grid that this rank's atoms are in or
+  /// near. With `both_halves`, a leaf's owner gets the atoms of all its near leaves.
+  Directory(const Levels& shapes, const Refinement& refinement,
+            const std::vector<kernels::Key>& announced, bool both_halves,
+            const Decomposition& owners, Communicator& ranks);
 
   std::vector<LevelCells> levels;
-  /// The owned leaves and, after them, the other leaves whose atoms this rank needs.
-  int kept_leaves = 0;
-  std::vector<std::uint8_t> is_announced;  ///< by slot
+  StoredLeaves leaves;
   /// The leaves whose atoms go to each peer, and come from each.
   Route atoms;
 };

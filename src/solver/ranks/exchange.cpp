@@ -25,7 +25,7 @@ SiteExchange::SiteExchange(Context& context, const Directory& directory)
       answers_out_(context.device, "periodize::sent_fields"),
       answers_in_(context.device, "periodize::received_fields") {
   const Parcels& out = directory.atoms.out;
-  std::vector<std::uint64_t> masks(directory.levels[0].keys.size() * words_);
+  std::vector<std::uint64_t> masks(directory.leaves.by_slot.size() * words_);
   for (std::size_t peer = 0; peer < receivers_.size(); ++peer) {
     for (int k = out.first[peer]; k < out.first[peer + 1]; ++k) {
       masks[std::size_t{1} * out.slots[k] * words_ + peer / 64] |= std::uint64_t{1} << peer % 64;
@@ -35,7 +35,7 @@ SiteExchange::SiteExchange(Context& context, const Directory& directory)
 }
 
 void SiteExchange::share(kernels::Buffer<Site>& sites, kernels::Span<const int> homes,
-                         const kernels::Frame& frame, const kernels::CellTable& leaves) {
+                         const kernels::Frame& frame, const kernels::LeafTable& leaves) {
   if (receivers_.empty() && senders_.empty()) return;
   const auto timed = context_.watch.time(Phase::mpi);
   Communicator& ranks = context_.ranks;

@@ -17,7 +17,7 @@ class SiteExchange {
 
   /// Appends the received sites to this rank's own.
   void share(kernels::Buffer<kernels::Site>& sites, kernels::Span<const int> homes,
-             const kernels::Frame& frame, const kernels::CellTable& leaves);
+             const kernels::Frame& frame, const kernels::LeafTable& leaves);
   /// `fields` has an entry for each site, the received ones last.
   void answer(kernels::Span<kernels::SiteField> fields);
 

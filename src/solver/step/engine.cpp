@@ -6,6 +6,7 @@
 #include "src/solver/common/levels.hpp"
 #include "src/solver/common/splitting_fit.hpp"
 #include "src/solver/ranks/announcement.hpp"
+#include "src/solver/step/device_leaves.hpp"
 #include "src/solver/step/tree.hpp"
 
 namespace periodize {
@@ -25,6 +26,7 @@ struct Tally {
     forces = collection + CollectionSums::count,
     virial = forces + ForceSums::count,
     coincidence = virial + 6,
+    pairs,
     count
   };
 };
@@ -36,8 +38,7 @@ class EngineIn final : public Engine {
       : context_(context),
         plan_(plan),
         splitting_(fitted_splitting<Real>(plan.split.terms, plan.split.g * plan.length_unit())),
-        no_leaves_(context.device, "periodize::no_leaves"),
-        announced_(context.device, "periodize::announced"),
+        leaves_(context.device),
         sites_(context.device, "periodize::sites"),
         homes_(context.device, "periodize::homes"),
         fields_(context.device, "periodize::fields"),
@@ -45,7 +46,6 @@ class EngineIn final : public Engine {
         shear_(context.device, "periodize::site_virials"),
         sums_(context.device, "periodize::sums"),
         bins_(context.device, splitting_.terms > 0 && !context.device.shaped_for_gpu()) {
-    no_leaves_.assign(kernels::table_entries({}));
     sums_.resize(Tally::count);
   }
 
@@ -130,7 +130,7 @@ class EngineIn final : public Engine {
       far_->follow(leaf, virial || with_atom_virials_, far_->tolerated_strain(charge_));
     }
     const double background = background_strength(lattice_.periods, leaf * cell_in_leaves());
-    background_ = {background != 0, background * charge_.net, tree_->owned_leaves()};
+    background_ = {background != 0, background * charge_.net, leaves_.owned};
     run_kernels(virial);
 
     std::array<double, Tally::count> sums{};
@@ -161,6 +161,7 @@ class EngineIn final : public Engine {
     for (int a = 0; a < 3; ++a) {
       background_.dipole[a] = 2 * background * sums[Tally::collection + CollectionSums::dipole + a];
     }
+    background_.potential = potential_offset_;
     write_entries(potential_offset_ * Matrix3d::Identity() - 2 * background * spread,
                   background_.virial);
 
@@ -168,7 +169,8 @@ class EngineIn final : public Engine {
     const double mismatch = sums[Tally::forces + ForceSums::mismatch];
     Sum result{{only_probes ? 0.0 : to_energy * energy, {}, charge_.net * plan_.charge_unit},
                to_energy / plan_.length_unit() *
-                   std::sqrt(mismatch / std::max(1.0, sums[Tally::forces + ForceSums::sampled]))};
+                   std::sqrt(mismatch / std::max(1.0, sums[Tally::forces + ForceSums::sampled])),
+               sums[Tally::pairs]};
     if (virial) {
       write_entries(to_energy * lattice_.axes.transpose() * tensor * lattice_.axes,
                     result.totals.virial.data());
@@ -187,10 +189,8 @@ class EngineIn final : public Engine {
   }
 
   void place_sites() {
-    const kernels::CellTable leaves =
-        tree_ ? tree_->leaves() : kernels::CellTable{no_leaves_.span()};
-    kernels::place_sites(atoms_, frame_, {leaves, announced_.span()}, sites_.resize(atoms_.count),
-                         homes_.resize(atoms_.count), sums_.span());
+    kernels::place_sites(atoms_, frame_, leaves_.table(), leaves_.announced(),
+                         sites_.resize(atoms_.count), homes_.resize(atoms_.count), sums_.span());
   }
 
   CellCharge cell_charge(const double* sums) const {
@@ -219,16 +219,18 @@ class EngineIn final : public Engine {
                              fields_.resize(started), site_virials(started, 0),
                              sums.part(Tally::exclusions, ExclusionSums::count));
     }
-    exchange_->share(sites_, homes_.span(), frame_, tree_->leaves());
+    exchange_->share(sites_, homes_.span(), frame_, leaves_.table());
     const kernels::SiteArrays sites{sites_.span(), homes_.span()};
     {
       const auto timed = context_.watch.time(Phase::bin);
-      bins_.sort(sites, frame_, tree_->leaves(), kept_leaves_, own_copies_, with_atom_virials_);
+      bins_.sort(sites, frame_, leaves_.table(), leaves_.kept, own_copies_, with_atom_virials_);
     }
     kernels::Copies<Real> copies = bins_.copies();
     copies.charges_wanted = !only_probes_;
     tree_->sum({copies, {}, sites.sites, frame_, {}, sums.part(Tally::coincidence, 1), splitting_},
                sums.part(Tally::virial, virial ? 6 : 0));
+    if (plan_.refinement.top() > 0)
+      tree_->near_field().count_pairs(copies.first, sums.part(Tally::pairs, 1));
     bins_.collect(sites, frame_, background_, started, fields_.resize(sites.sites.size, started),
                   sums.part(Tally::collection, CollectionSums::count));
     exchange_->answer(fields_.span());
@@ -248,14 +250,17 @@ class EngineIn final : public Engine {
     }
     const Eigen::Vector3d drift = cell_in_leaves() * lattice_.drift;
     owners_.follow(announcement.sample, frame_, {drift[0], drift[1], drift[2]}, context_.ranks);
-    const Directory directory(shapes_, announcement.leaves, context_.device.shaped_for_gpu(),
-                              owners_, context_.ranks);
-    double crowded = directory.levels[0].keys.size() > kernels::most_cells ? 1 : 0;
+    const Directory directory(shapes_, plan_.refinement, announcement.leaves,
+                              context_.device.shaped_for_gpu(), owners_, context_.ranks);
+    double crowded = std::max(directory.levels[0].keys.size(), directory.leaves.by_slot.size()) >
+                             kernels::most_cells
+                         ? 1
+                         : 0;
     context_.ranks.maximum(&crowded, 1);
     if (crowded > 0) fail(Fault::too_many_atoms);
-    announced_.assign(directory.is_announced);
-    kept_leaves_ = directory.kept_leaves;
-    tree_.emplace(context_, shapes_, directory, *tables_, far_ ? &*far_ : nullptr);
+    leaves_.assign(shapes_, directory.leaves);
+    tree_.emplace(context_, shapes_, plan_.refinement, directory, *tables_,
+                  far_ ? &*far_ : nullptr);
     tree_->use_mirrors(shapes_, plan_.mirrors, charge_.count);
     exchange_.emplace(context_, directory);
   }
@@ -279,15 +284,13 @@ class EngineIn final : public Engine {
   const kernels::Splitting<Real> splitting_;
 
   // These last as long as the root holds the atoms.
-  std::vector<kernels::Level> shapes_;
+  Levels shapes_;
   std::optional<OperatorTables<Real>> tables_;
   std::optional<FarOperator> far_;
 
   // These last as long as the atoms stay in the announced leaves.
   Decomposition owners_;
-  kernels::Buffer<kernels::CellTable::Entry> no_leaves_;
-  kernels::Buffer<std::uint8_t> announced_;
-  int kept_leaves_ = 0;
+  DeviceLeaves leaves_;
   std::optional<Tree<Real>> tree_;
   std::optional<SiteExchange> exchange_;
 

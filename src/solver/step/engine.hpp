@@ -43,6 +43,8 @@ struct Sum {
   Totals totals;
   /// An RMS force that rises and falls with the force error: see kernels::SiteField::mismatch.
   double mismatch = 0;
+  /// That P2P has summed. They are counted only if the plan has wide leaves.
+  double pairs = 0;
 };
 
 class Engine {

@@ -7,10 +7,27 @@ namespace periodize {
 using kernels::Relation;
 using kernels::Translation;
 
+namespace {
+
+/// See kernels::ListRequest.
+std::vector<double> log_errors(const Levels& shapes, const Refinement& refinement, int depth,
+                               const std::vector<kernels::Key>& cells) {
+  if (depth == 0 || depth > refinement.top()) return {};
+  std::vector<double> result(cells.size());
+  for (std::size_t slot = 0; slot < cells.size(); ++slot) {
+    const int finest = refinement.finest_depth(depth, kernels::cell_of(cells[slot]));
+    result[slot] = log_error_above(shapes, depth, finest);
+  }
+  return result;
+}
+
+}  // namespace
+
 template <class Real>
 Tree<Real>::Tier::Tier(Context& context, const kernels::Level& level, const LevelCells& cells,
                        int depth)
     : owned(cells.owned),
+      leaves(cells.leaves),
       cells_with_locals(depth == 0 ? owned : static_cast<int>(cells.keys.size())),
       radius(depth == 0 ? 1 : std::sqrt(level.squared_radius(level.box(central_cell(level))))),
       keys(context.device, "periodize::cell_keys"),
@@ -38,13 +55,14 @@ void Tree<Real>::Tier::store(int channel, kernels::Buffer<Real>& buffer) {
 }
 
 template <class Real>
-Tree<Real>::Tree(Context& context, const std::vector<kernels::Level>& shapes,
+Tree<Real>::Tree(Context& context, const Levels& shapes, const Refinement& refinement,
                  const Directory& directory, const OperatorTables<Real>& tables,
                  const FarOperator* far)
     : context_(context),
       kernels_{context.device.variant()},
       tables_(tables),
       far_(far),
+      near_(context.device, shapes, directory.leaves),
       translations_(kernels_.translations(context.device, tables.pieces())),
       m2l_jobs_(shapes.size()),
       moments_(context.device),
@@ -57,15 +75,22 @@ Tree<Real>::Tree(Context& context, const std::vector<kernels::Level>& shapes,
     }
     tier.first_virial = first_far_virial_;
     first_far_virial_ += tier.owned;
+    tier.degrees_beyond_far =
+        std::max(0, shapes[depth].order - far_order_in(shapes[depth], shapes.back()));
+    tier.first_leaf = owned_leaves_;
+    owned_leaves_ += tier.leaves;
   }
+  kernels::Buffer<double> allowed(context.device, "periodize::log_errors");
   for (std::size_t depth = 0; depth < shapes.size(); ++depth) {
     Tier& tier = tiers_[depth];
+    allowed.assign(log_errors(shapes, refinement, depth, directory.levels[depth].keys));
     const auto request = [&](Relation relation, std::size_t other, std::size_t sources) {
       return kernels::ListRequest{relation,
                                   shapes[depth],
                                   shapes[other],
                                   tier.keys.span().part(0, tier.owned),
-                                  {tiers_[sources].table.span()}};
+                                  {tiers_[sources].table.span()},
+                                  allowed.span()};
     };
     if (depth > 0) tier.children.build(request(Relation::children, depth - 1, depth - 1));
     if (depth + 1 == shapes.size()) {
@@ -75,12 +100,10 @@ Tree<Real>::Tree(Context& context, const std::vector<kernels::Level>& shapes,
       tier.parent.build(request(Relation::parent, depth + 1, depth + 1));
     }
   }
-  near_.emplace(context.device, shapes[0], directory.levels[0], tiers_[0].keys.span(), leaves());
 }
 
 template <class Real>
-void Tree<Real>::use_mirrors(const std::vector<kernels::Level>& shapes, Mirrors choice,
-                             double charges) {
+void Tree<Real>::use_mirrors(const Levels& shapes, Mirrors choice, double charges) {
   if (choice == Mirrors::never) return;
   // All ranks must make the same choice, even if their processors differ.
   const bool able = !context_.device.shaped_for_gpu();
@@ -119,8 +142,8 @@ void Tree<Real>::sum(kernels::PairJob<Real> pairs, kernels::Span<double> virial)
   upward(pairs.copies, {});
   {  // The multipoles travel meanwhile.
     const auto timed = context_.watch.time(Phase::p2p);
-    pairs.virials = virials(0, owned_leaves());
-    near_->sum(kernels_, pairs);
+    pairs.virials = virials(0, owned_leaves_);
+    near_.sum(kernels_, pairs);
   }
   across({});
   far_field(0);
@@ -138,7 +161,7 @@ void Tree<Real>::add_atom_virials(const kernels::Copies<Real>& copies) {
   for (Tier& tier : tiers_) tier.store(1, tier.moment_storage);
   l2p(moments_.start(copies), 0);
   moments_.add_arms_times_forces();
-  for (int axis = 0; axis < 3; ++axis) {
+  for (int axis = 1; axis < 3; ++axis) {
     const Channel channel{1, axis};
     upward(moments_.sources(axis), channel);
     across(channel);
@@ -146,25 +169,25 @@ void Tree<Real>::add_atom_virials(const kernels::Copies<Real>& copies) {
     downward(channel);
     l2p(moments_.subtracting_fields(axis), 1);
   }
-  for (int strain = 0; far_ != nullptr && strain < 6; ++strain) {
+  for (int strain = 1; far_ != nullptr && strain < 6; ++strain) {
     if (!far_->moves_images(strain)) continue;
     far_slope(strain);
     downward({1, std::nullopt});
-    l2p(moments_.subtracting_potential(strain), 1);
+    l2p(moments_.subtracting_potential(strain), 1, true);
   }
 }
 
 template <class Real>
 void Tree<Real>::upward(const kernels::Copies<Real>& copies, const Channel& channel) {
-  {
-    const auto timed = context_.watch.time(Phase::p2m);
-    kernels_.p2m({copies, tables_.recurrence(), tiers_[0].multipoles[channel.index], {}},
-                 owned_leaves());
-  }
   const auto timed = context_.watch.time(Phase::m2m);
-  for (std::size_t depth = 0; depth + 1 < tiers_.size(); ++depth) {
+  for (std::size_t depth = 0;; ++depth) {
     Tier& tier = tiers_[depth];
     const kernels::Expansions<Real>& rows = tier.multipoles[channel.index];
+    if (tier.leaves > 0) {  // M2M has left their rows empty
+      const auto timed_leaves = context_.watch.time(Phase::p2m);
+      kernels_.p2m(leaf_job(copies, tier, rows), tier.leaves);
+    }
+    if (depth + 1 == tiers_.size()) break;
     tier.up.start(rows);
     tier.across.start(rows);
     tier.up.finish(rows);
@@ -228,14 +251,23 @@ void Tree<Real>::downward(const Channel& channel) {
 
 /// Ends a pass over the tree, so that the next one may fill the same messages.
 template <class Real>
-void Tree<Real>::l2p(const kernels::Copies<Real>& copies, int channel) {
-  {
+void Tree<Real>::l2p(const kernels::Copies<Real>& copies, int channel, bool only_far) {
+  for (const Tier& tier : tiers_) {
+    if (tier.leaves == 0) continue;
     const auto timed = context_.watch.time(Phase::l2p);
-    kernels_.l2p(
-        {copies, tables_.recurrence(), tiers_[0].locals[channel], virials(0, owned_leaves())},
-        owned_leaves());
+    kernels::LeafJob<Real> job = leaf_job(copies, tier, tier.locals[channel]);
+    if (only_far) job.unused_degrees = tier.degrees_beyond_far;
+    kernels_.l2p(job, tier.leaves);
   }
   if (channel != 0) context_.ranks.finish_sending();
+}
+
+template <class Real>
+kernels::LeafJob<Real> Tree<Real>::leaf_job(kernels::Copies<Real> copies, const Tier& tier,
+                                            const kernels::Expansions<Real>& rows) const {
+  copies.first = copies.first.part(tier.first_leaf, tier.leaves + 1);
+  return {copies, tables_.recurrence(), rows, virials(tier.first_virial, tier.leaves),
+          0,      Real(1 / tier.radius)};
 }
 
 template <class Real>

@@ -5,6 +5,7 @@
 
 #include "kokkos_kernels/atoms/copy_moments.hpp"
 #include "kokkos_kernels/cpu/mirror_level.hpp"
+#include "kokkos_kernels/tree/lists.hpp"
 #include "src/solver/far_field/far_operator.hpp"
 #include "src/solver/ranks/exchange.hpp"
 #include "src/solver/step/near_field.hpp"
@@ -16,15 +17,14 @@ template <class Real>
 class Tree {
  public:
   /// `far` is null in open space. It and the tables must outlive the tree.
-  Tree(Context& context, const std::vector<kernels::Level>& shapes, const Directory& directory,
-       const OperatorTables<Real>& tables, const FarOperator* far);
+  Tree(Context& context, const Levels& shapes, const Refinement& refinement,
+       const Directory& directory, const OperatorTables<Real>& tables, const FarOperator* far);
 
   /// Collective. From now on, M2L goes by mirror images on the chosen levels.
   /// `charges` counts those of all ranks.
-  void use_mirrors(const std::vector<kernels::Level>& shapes, Mirrors choice, double charges);
+  void use_mirrors(const Levels& shapes, Mirrors choice, double charges);
 
-  kernels::CellTable leaves() const { return {tiers_[0].table.span()}; }
-  int owned_leaves() const { return tiers_[0].owned; }
+  const NearField& near_field() const { return near_; }
 
   /// Adds what each copy gets from all the others, images included. `pairs` has the copies and
   /// all else that P2P needs but its links and virials. If `virial` is not empty, this rank's
@@ -49,11 +49,15 @@ class Tree {
     void store(int channel, kernels::Buffer<Real>& buffer);
 
     int owned;
+    int leaves;          ///< the first of the owned cells
+    int first_leaf = 0;  ///< the slot of the first of those among the leaves of all levels
     int cells_with_locals;
     double radius;
     /// How many images of the simulation cell one cell joins.
     double images = 1;
     int first_virial = 0;
+    /// The far field is smooth, so in a small cell it does not need these highest degrees.
+    int degrees_beyond_far = 0;
     kernels::Buffer<kernels::Key> keys;
     kernels::Buffer<kernels::CellTable::Entry> table;
     kernels::Buffer<Real> storage, moment_storage;
@@ -68,7 +72,9 @@ class Tree {
   void far_field(int channel);
   void far_slope(int strain);
   void downward(const Channel& channel);
-  void l2p(const kernels::Copies<Real>& copies, int channel);
+  void l2p(const kernels::Copies<Real>& copies, int channel, bool only_far = false);
+  kernels::LeafJob<Real> leaf_job(kernels::Copies<Real> copies, const Tier& tier,
+                                  const kernels::Expansions<Real>& rows) const;
   void translate(kernels::Translation kind, std::size_t depth, const Channel& channel);
   kernels::TranslationJob<Real> job(kernels::Translation kind, std::size_t depth,
                                     const Channel& channel) const;
@@ -79,7 +85,8 @@ class Tree {
   const OperatorTables<Real>& tables_;
   const FarOperator* far_;
   std::deque<Tier> tiers_;
-  std::optional<NearField> near_;
+  int owned_leaves_ = 0;
+  NearField near_;
   std::unique_ptr<kernels::Translations<Real>> translations_;
   std::vector<kernels::TranslationJob<Real>> m2l_jobs_;
   kernels::CopyMoments<Real> moments_;

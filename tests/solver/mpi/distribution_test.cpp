@@ -74,6 +74,7 @@ INSTANTIATE_TEST_SUITE_P(
                       Case{"slab", [] { return water(box(40, 34, 15.5, "ppf"), 3); }},
                       Case{"wire", [] { return water(box(15.5, 60, 15.5, "fpf"), 4); }},
                       Case{"droplets", [] { return droplets(cube(150), 10, 5); }},
+                      Case{"vapour", [] { return drop_in_vapour(cube(400), 16, 150, 7); }},
                       Case{"cluster", [] { return water(cube(28, "fff"), 6); }}),
     case_name);
 

@@ -1,5 +1,6 @@
 // The tree is right on any grid, not only on those that the planner picks for small systems.
 // A few atoms in many leaves make a lost or doubled link stand out far above the expansions' error.
+#include "src/solver/common/levels.hpp"
 #include "src/solver/planning/planner.hpp"
 #include "src/solver/settings.hpp"
 #include "src/solver/step/staging.hpp"
@@ -8,11 +9,33 @@
 namespace periodize::testing {
 namespace {
 
+/// Splits each cell around each atom with this chance, from the highest level down.
+Refinement random_refinement(const Plan& plan, const System& system, double chance) {
+  const kernels::Frame frame = plan.frame(plan.lattice);
+  std::vector<kernels::Key> keys;
+  for (int atom = 0; atom < system.count(); ++atom) {
+    const Vector x = system.position(atom);
+    kernels::Point place = frame.place_of({x[0], x[1], x[2]});
+    frame.wrap(place);
+    keys.push_back(kernels::key_of(kernels::Sharing(place, {}).leaf(0, frame.leaves)));
+  }
+  Communicator alone(std::nullopt);
+  const Levels levels = tree_levels(plan, range_of(keys, alone));
+  Refinement refinement(highest_with_leaves(levels, plan));
+  Random random(1);
+  for (const kernels::Key key : keys) {
+    for (int depth = refinement.top(); depth > 0 && random.uniform() < chance; --depth) {
+      refinement.split(levels, depth, levels[depth].cell_at(kernels::cell_of(key)));
+    }
+  }
+  return refinement;
+}
+
 /// An engine with the atoms of a system, dealt out to the ranks, on a grid of the test's choice.
 class ForcedGrid {
  public:
   ForcedGrid(const System& system, const Owners& owners, const kernels::Index& leaves, int order,
-             Mirrors mirrors)
+             Mirrors mirrors, std::optional<double> chance_of_a_split = std::nullopt)
       : share_(system, owners), lattice_(reduced_lattice(system.cell)) {
     periodize::Input input = staging_.input(share_.atoms(), false);
     input.wants_atom_virials = true;
@@ -27,6 +50,7 @@ class ForcedGrid {
     plan.smooth = 0.2 * plan.leaf_heights().minCoeff();
     plan.close = 0.6;
     plan.mirrors = mirrors;
+    if (chance_of_a_split) plan.refinement = random_refinement(plan, system, *chance_of_a_split);
     engine_ = Engine::make(context_, plan);
     engine_->place(lattice_, input);
   }
@@ -92,6 +116,31 @@ TEST(AnyGrid, GivesTheCoulombSum) {
     EXPECT_LT(largest_difference(result.potentials, exact.potentials), 2e-5);
     EXPECT_NEAR(result.energy, exact.energy, 2e-5);
     EXPECT_NEAR(result.virial[0] + result.virial[1] + result.virial[2], exact.energy, 1e-4);
+  }
+}
+
+// A pair that is lost or doubled would change a potential by at least 5e-3.
+TEST(AnyGrid, LeavesOnAnyLevelsGiveTheCoulombSum) {
+  int seed = 0;
+  for (const auto& [boundary, leaves, tilt] :
+       {Grid{"ppp", {16, 16, 16}, 0.0}, Grid{"ppp", {7, 9, 22}, 2.0}, Grid{"ppp", {4, 30, 4}, 0.0},
+        Grid{"ppf", {13, 22, 3}, 0.0}, Grid{"pff", {8, 12, 25}, 0.0},
+        Grid{"fff", {17, 14, 29}, 0.0}}) {
+    SCOPED_TRACE(++seed);
+    const double side = ForcedGrid::side;
+    const Cell cell = box(side * leaves[0], side * leaves[1], side * leaves[2], boundary);
+    const System system = random_ions(tilted(cell, side * tilt, -side * tilt, 0), 41, seed);
+    const Field exact = ewald(system);
+    const Owners owners =
+        seed % 2 == 0 ? bricks(system, size_of()) : dealt_at_random(system, size_of());
+    ForcedGrid grid(system, owners, leaves, 15, seed % 3 == 1 ? Mirrors::always : Mirrors::never,
+                    0.4);
+    const Result result = grid.sum();
+    EXPECT_LT(rms_difference(result.forces, exact.forces), 1e-5);
+    EXPECT_LT(largest_difference(result.potentials, exact.potentials), 1e-4);
+    EXPECT_NEAR(result.virial[0] + result.virial[1] + result.virial[2], exact.energy, 5e-4);
+    if (seed % 3 != 1) continue;
+    EXPECT_LT(largest_difference(grid.atom_virials(), ewald_atom_virials(system)), 5e-4);
   }
 }
 

@@ -1,0 +1,74 @@
+// A dense drop in a thin vapour, for which the tree has leaves on several levels.
+#include "tests/solver/harness.hpp"
+
+namespace periodize::testing {
+namespace {
+
+bool has_wide_leaves(const Log& log) {
+  return !log.notes.empty() && log.notes.back().find("wider leaves") != std::string::npos;
+}
+
+class Uneven : public ::testing::TestWithParam<const char*> {
+ protected:
+  System system = drop_in_vapour(tilted(cube(400, GetParam()), 30, 0, -50), 13, 150, 1);
+  Log log;
+};
+
+TEST_P(Uneven, MeetsTheAccuracyWithNetChargeAndProbes) {
+  system.charges[0] += 1.0;
+  system.charges[system.count() - 1] = 0.0;
+  const Field exact = ewald(system);
+  for (const double accuracy : {1e-4, 1e-7}) {
+    Solver solver(system.cell, log.attached_to(accurate_to(accuracy, Near::fmm)));
+    const Result result = evaluate(solver, system, with_probes());
+    EXPECT_TRUE(has_wide_leaves(log)) << accuracy;
+    EXPECT_TRUE(meets(accuracy, system, result, exact));
+    EXPECT_NEAR(result.potentials.back(), exact.potentials.back(), 10 * accuracy);
+    EXPECT_LT(length(net_force(result.forces)), 1e-9 * rms(result.forces));
+  }
+}
+
+// At this order the energy is far from the true one.
+TEST_P(Uneven, ForcesAndVirialAreDerivativesOfTheEnergy) {
+  Solver solver(system.cell, log.attached_to(fixed_order(4)));
+  const Result result = evaluate(solver, system);
+  EXPECT_TRUE(has_wide_leaves(log));
+  const System ahead = rattled(system, 1e-5, 4);
+  const System behind = rattled(system, -1e-5, 4);
+  double work = 0.0;
+  for (std::size_t i = 0; i < result.forces.size(); ++i) {
+    work += result.forces[i] * (ahead.positions[i] - behind.positions[i]);
+  }
+  EXPECT_NEAR(evaluate(solver, behind).energy - evaluate(solver, ahead).energy, work, 2e-11);
+  if (!system.cell.periodic[0]) return;
+  const auto energy = [&](double amount) {
+    return evaluate(solver, transformed(system, strain(0, amount))).energy;
+  };
+  EXPECT_NEAR(result.virial[0], (energy(-1e-6) - energy(1e-6)) / 2e-6, 1e-5);
+}
+
+INSTANTIATE_TEST_SUITE_P(, Uneven, ::testing::ValuesIn(distinct_boundaries), text_name);
+
+TEST(UnevenDensity, ADropThatEntersWideLeavesGetsANewPlan) {
+  const Cell cell = cube(400, "fff");
+  System system = drop_in_vapour(cell, 19, 150, 3);
+  const int first_of_second = system.count();
+  system.add(droplet({200, 200, 243}, 19, 4));
+  Log log;
+  Solver solver(cell, log.attached_to(accurate_to(1e-4, Near::fmm)));
+  evaluate(solver, system);
+  evaluate(solver, rattled(system, 0.05, 5));
+  ASSERT_TRUE(has_wide_leaves(log));
+  EXPECT_EQ(log.notes.size(), 1U);
+
+  // The grid follows the mean displacement, so both drops leave their places in it.
+  for (int atom = first_of_second; atom < system.count(); ++atom) {
+    system.move_to(atom, system.position(atom) + Vector{150, 130, -120});
+  }
+  EXPECT_TRUE(meets(1e-4, system, solver));
+  ASSERT_EQ(log.notes.size(), 2U);
+  EXPECT_NE(log.notes.back().find("atoms gathered"), std::string::npos) << log.notes.back();
+}
+
+}  // namespace
+}  // namespace periodize::testing
