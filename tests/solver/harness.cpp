@@ -128,6 +128,20 @@ AssertionResult meets(const Options& options, const System& system) {
   return meets(options.accuracy, system, solver);
 }
 
+AssertionResult forces_are_the_gradient(Solver& solver, const System& system) {
+  const std::vector<double> forces = evaluate(solver, system).forces;
+  const System ahead = rattled(system, 1e-5, 4);
+  const System behind = rattled(system, -1e-5, 4);
+  double work = 0.0;
+  for (std::size_t i = 0; i < forces.size(); ++i) {
+    work += forces[i] * (ahead.positions[i] - behind.positions[i]);
+  }
+  const double fall = evaluate(solver, behind).energy - evaluate(solver, ahead).energy;
+  if (std::abs(fall - work) <= 2e-11) return ::testing::AssertionSuccess();
+  return ::testing::AssertionFailure()
+         << "the energy falls by " << fall - work << " more than the work";
+}
+
 AssertionResult identical(const Result& a, const Result& b) {
   if (a.energy == b.energy && a.virial == b.virial && a.forces == b.forces &&
       a.potentials == b.potentials && a.fields == b.fields) {

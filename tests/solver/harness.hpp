@@ -69,6 +69,9 @@ struct Log {
 ::testing::AssertionResult meets(double accuracy, const System& system, Solver& solver);
 ::testing::AssertionResult meets(const Options& options, const System& system);
 
+/// A small move of all atoms changes the solver's energy by the work of its forces.
+::testing::AssertionResult forces_are_the_gradient(Solver& solver, const System& system);
+
 ::testing::AssertionResult identical(const Result& a, const Result& b);
 
 /// `action` throws an Error whose message contains `cause`.

@@ -239,16 +239,8 @@ TEST(SmoothEnergy, AllForcesAreTheGradientWithExclusionsAndAnyWidth) {
       Options options = fixed_order(4);
       options.smooth = width;
       Solver solver(system.cell, options);
-      const std::vector<double> forces = evaluate(solver, system).forces;
+      EXPECT_TRUE(forces_are_the_gradient(solver, system)) << boundary << ", width " << width;
       EXPECT_EQ(solver.report().smooth, width);
-      const System ahead = rattled(system, 1e-5, 4);
-      const System behind = rattled(system, -1e-5, 4);
-      double work = 0.0;
-      for (std::size_t i = 0; i < forces.size(); ++i) {
-        work += forces[i] * (ahead.positions[i] - behind.positions[i]);
-      }
-      EXPECT_NEAR(evaluate(solver, behind).energy - evaluate(solver, ahead).energy, work, 2e-11)
-          << boundary << ", width " << width;
     }
   }
 }

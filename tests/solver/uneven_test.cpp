@@ -33,13 +33,7 @@ TEST_P(Uneven, ForcesAndVirialAreDerivativesOfTheEnergy) {
   Solver solver(system.cell, log.attached_to(fixed_order(4)));
   const Result result = evaluate(solver, system);
   EXPECT_TRUE(has_wide_leaves(log));
-  const System ahead = rattled(system, 1e-5, 4);
-  const System behind = rattled(system, -1e-5, 4);
-  double work = 0.0;
-  for (std::size_t i = 0; i < result.forces.size(); ++i) {
-    work += result.forces[i] * (ahead.positions[i] - behind.positions[i]);
-  }
-  EXPECT_NEAR(evaluate(solver, behind).energy - evaluate(solver, ahead).energy, work, 2e-11);
+  EXPECT_TRUE(forces_are_the_gradient(solver, system));
   if (!system.cell.periodic[0]) return;
   const auto energy = [&](double amount) {
     return evaluate(solver, transformed(system, strain(0, amount))).energy;
