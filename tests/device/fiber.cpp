@@ -32,7 +32,7 @@ void Fiber::prepare(void (*main)(), char* stack, std::size_t stack_bytes) {
   auto* const top = reinterpret_cast<void (**)()>(stack + stack_bytes);
   top[-1] = nullptr;
   top[-2] = main;
-  place[2] = top - 8;
+  place[2] = static_cast<void*>(top - 8);
 }
 
 #else
