@@ -51,10 +51,8 @@ if(PERIODIZE_MPI)
     $<TARGET_OBJECTS:periodize_mpi_tests>)
   target_link_libraries(periodize_simulated_mpi_tests PRIVATE MPI::MPI_CXX)
   # A GPU makes other plans than a CPU, so it has answers of its own.
-  set(part --gtest_filter=Ranks.The*:Ranks.May*:Ranks.Without*:Ranks.AnError*:*AnyOwners/slab:*AnyOwners/vapour:AnyGrid.Leaves*)
-  periodize_add_mpi_test(device.simulated.1_rank 1 1 PROGRAM periodize_simulated_mpi_tests
-    ${part} --record)
-  periodize_add_mpi_test(device.simulated.2_ranks 2 1 PROGRAM periodize_simulated_mpi_tests ${part})
+  periodize_add_mpi_test(device.simulated.1_rank 1 1 PROGRAM periodize_simulated_mpi_tests --record)
+  periodize_add_mpi_test(device.simulated.2_ranks 2 1 PROGRAM periodize_simulated_mpi_tests)
 endif()
 
 # For scripts/check-cuda.
