@@ -10,8 +10,10 @@ namespace {
 constexpr std::array openings{0.68, 0.6, 0.45, 0.36, 0.27};
 /// Wider bands would let the copies of a close pair lie in leaves that are not adjacent.
 constexpr double widest_smoothing = 0.25;
-/// With fewer charges, so few lie in a narrow band that its error varies much from step to step.
-constexpr double fewest_for_narrow_bands = 8000;
+/// The error of a narrow band comes from few atoms, and so varies more from step to step. Systems
+/// under the first size get none, and those under the second a wider margin with it.
+constexpr double fewest_for_narrow_bands = 1000;
+constexpr double enough_for_narrow_bands = 8000;
 /// The shares of the error that go to the range of an Ewald split, and to its polynomial.
 constexpr double share_of_range = 0.55;
 constexpr double share_of_polynomial = 0.4;
@@ -105,7 +107,8 @@ Plan Planner::cheapest(double demand, bool mixed) const {
   if (options_.smooth || options_.order || rounding_matters ||
       census_.charged < fewest_for_narrow_bands)
     return wide.plan;
-  const Choice narrow = cheapest_with_band(demand, mixed, 0.5);
+  const double room = std::pow(std::min(1.0, census_.charged / enough_for_narrow_bands), 0.25);
+  const Choice narrow = cheapest_with_band(room * demand, mixed, 0.5);
   return narrow.cost < wide.cost ? narrow.plan : wide.plan;
 }
 
