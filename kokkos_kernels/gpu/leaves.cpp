@@ -79,9 +79,14 @@ struct P2M {
   }
 };
 
+// P2M fits at every order with one lane.
+static_assert(harmonic(highest_order, 0) * sizeof(Harmonic<double>) +
+                  sizeof(double) * highest_order * highest_order <=
+              most_scratch_bytes);
+
 /// A thread for each copy. The constants are fetched by the whole team at once, as each thread
-/// would wait for them one by one.
-template <class Real>
+/// would wait for them one by one. Only wide leaves have orders at which they do not fit.
+template <class Real, bool Fetches>
 struct L2P {
   static constexpr const char* label = "periodize::l2p";
   static constexpr int most_threads = 128;
@@ -90,8 +95,9 @@ struct L2P {
 
   PERIODIZE_INLINE int terms() const { return job.expansions.order * job.expansions.order; }
   int bytes() const {
-    return std::max(terms() * static_cast<int>(sizeof(Recurrence<Real>) + sizeof(Real)),
-                    job.virials.wanted() ? ThreadTeam::bytes_to_add_virials(most_threads) : 0);
+    return std::max(
+        Fetches ? terms() * static_cast<int>(sizeof(Recurrence<Real>) + sizeof(Real)) : 0,
+        job.virials.wanted() ? ThreadTeam::bytes_to_add_virials(most_threads) : 0);
   }
 
   PERIODIZE_INLINE void operator()(const ThreadTeam& team) const {
@@ -100,19 +106,25 @@ struct L2P {
     const int first = copies.first[leaf];
     const int count = copies.first[leaf + 1] - first;
     if (count == 0) return;
-    const Span<Recurrence<Real>> recurrence = team.scratch<Recurrence<Real>>(0, terms());
-    const Span<Real> local = team.scratch<Real>(terms() * sizeof(Recurrence<Real>), terms());
-    team.share_out(terms(), [&](int t) {
-      recurrence[t] = job.recurrence[t];
-      local[t] = job.expansions.row(leaf)[t];
-    });
-    team.barrier();
+    const Recurrence<Real>* recurrence = job.recurrence.data;
+    const Real* local = job.expansions.row(leaf);
+    if constexpr (Fetches) {
+      const Span<Recurrence<Real>> constants = team.scratch<Recurrence<Real>>(0, terms());
+      const Span<Real> row = team.scratch<Real>(terms() * sizeof(Recurrence<Real>), terms());
+      team.share_out(terms(), [&](int t) {
+        constants[t] = recurrence[t];
+        row[t] = local[t];
+      });
+      team.barrier();
+      recurrence = constants.data;
+      local = row.data;
+    }
     Real virial[6] = {};
     team.share_out(count, [&](int k) {
       const int i = first + k;
       const Triple<Real> x{copies.x[i], copies.y[i], copies.z[i]};
       const auto sum =
-          evaluate_expansion(recurrence.data, job.expansions.order - job.unused_degrees, local.data,
+          evaluate_expansion(recurrence, job.expansions.order - job.unused_degrees, local,
                              x[0] * job.per_radius, x[1] * job.per_radius, x[2] * job.per_radius);
       const Real charge = copies.charge[i];
       const Real pull = -job.per_radius * charge;
@@ -140,8 +152,11 @@ void TeamKernels<Real>::p2m(const LeafJob<Real>& job, int cells) {
 
 template <class Real>
 void TeamKernels<Real>::l2p(const LeafJob<Real>& job, int cells) {
-  const L2P<Real> kernel{job};
-  launch_teams(cells, kernel.most_threads, kernel.bytes(), kernel);
+  const auto run = [cells](const auto& kernel) {
+    launch_teams(cells, kernel.most_threads, kernel.bytes(), kernel);
+  };
+  const L2P<Real, true> fetching{job};
+  fetching.bytes() <= most_scratch_bytes ? run(fetching) : run(L2P<Real, false>{job});
 }
 
 template void TeamKernels<float>::p2m(const LeafJob<float>&, int);
