@@ -159,6 +159,7 @@ class Solver::Implementation {
       result = run();
       watch_.note_checked(result);
     }
+    watch_.note_delivered(result, input.atoms.probes);
     engine->deliver(output);
     if (placement_.wants_atom_virials) {
       const std::int64_t size = input.wants_atom_virials ? 6 * std::int64_t{input.atoms.count} : 0;

@@ -64,5 +64,22 @@ TEST(UnevenDensity, ADropThatEntersWideLeavesGetsANewPlan) {
   EXPECT_NE(log.notes.back().find("atoms gathered"), std::string::npos) << log.notes.back();
 }
 
+TEST(UnevenDensity, ChargesThatComeAndGoMakeOneNewPlan) {
+  const Cell cell = cube(400, "fff");
+  System charged = drop_in_vapour(cell, 19, 150, 3);
+  const int first_of_second = charged.count();
+  charged.add(droplet({200, 200, 243}, 19, 4));
+  System uncharged = charged;
+  std::fill(uncharged.charges.begin() + first_of_second, uncharged.charges.end(), 0.0);
+  Log log;
+  Solver solver(cell, log.attached_to(accurate_to(1e-4, Near::fmm)));
+  for (int round = 0; round < 3; ++round) {
+    evaluate(solver, uncharged);
+    evaluate(solver, charged);
+  }
+  ASSERT_EQ(log.notes.size(), 2U);
+  EXPECT_NE(log.notes.back().find("atoms gathered"), std::string::npos) << log.notes.back();
+}
+
 }  // namespace
 }  // namespace periodize::testing

@@ -78,10 +78,14 @@ void Watch::note_checked(const Sum& sum) {
   mismatch_limit_ = std::max(mismatch_limit_, least_room * sum.mismatch);
 }
 
-bool Watch::is_crowded(const Sum& sum, bool probes) {
+void Watch::note_delivered(const Sum& sum, bool probes) {
   double& planned = planned_pairs_[probes ? 1 : 0];
   if (planned == 0) planned = sum.pairs;
-  return sum.pairs > std::max(most_crowding * planned, negligible_pairs);
+}
+
+bool Watch::is_crowded(const Sum& sum, bool probes) const {
+  const double planned = planned_pairs_[probes ? 1 : 0];
+  return planned > 0 && sum.pairs > std::max(most_crowding * planned, negligible_pairs);
 }
 
 bool Watch::outgrows_plan(const Placement& placement, const Deformation& since_plan) const {

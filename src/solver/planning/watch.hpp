@@ -21,9 +21,12 @@ class Watch {
   /// Takes a sum just after a check, whose sample may be of other atoms than the check's.
   void note_checked(const Sum& sum);
 
-  /// Takes each sum, and says whether so many atoms have entered wide leaves that the plan is
-  /// stale. Sums with probes have other numbers of pairs than those without.
-  bool is_crowded(const Sum& sum, bool probes);
+  /// Takes the last sum of each evaluation. Sums with probes have other numbers of pairs than those
+  /// without.
+  void note_delivered(const Sum& sum, bool probes);
+
+  /// Whether so many atoms have entered wide leaves that the plan is stale.
+  bool is_crowded(const Sum& sum, bool probes) const;
 
   /// Whether the charges have grown so much that no check could vouch for the plan: the error of a
   /// crystal or of a few atoms may be small by chance, and single precision may overflow.
