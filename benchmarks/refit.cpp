@@ -152,23 +152,27 @@ double rms_difference(const std::vector<double>& a, const std::vector<double>& b
   return std::sqrt(3 * sum / static_cast<double>(a.size()));
 }
 
-// The logarithm of the error is linear in the constants of each of its two regimes.
+// The logarithm of the error is linear in the constants of each of its three regimes.
 void refit_errors(Water& water) {
   using kernels::Separation;
   Plan finest = water.plan(6, 30, false, false);
   finest.opening = 0.45;
   const std::vector<double> exact = water.forces(finest);
+  Regression low;
   Regression bulk;
   Regression corners;
   for (const int leaves : {4, 6, 8}) {
-    for (const double order : {5, 7, 9, 11, 13, 19, 22, 25}) {
+    for (const double order : {3, 5, 7, 9, 11, 13, 19, 22, 25}) {
       const Plan plan = water.plan(leaves, order, false, false);
       const Stencil stencil = leaf_stencil(plan);
       const double error = rms_difference(water.forces(plan), exact);
+      const double estimate = ErrorModel(water.census(), plan, stencil).error(order);
+      if (const double below = ErrorModel::low_order - order; below > 0) {
+        low.add({below}, std::log(error / estimate) + ErrorModel::low_order_growth * below);
+        continue;
+      }
       // What the model has besides the scale and the decay with the order.
-      const double rest =
-          std::log(ErrorModel(water.census(), plan, stencil).error(order) / ErrorModel::scale) -
-          stencil.worst.log_error(order);
+      const double rest = std::log(estimate / ErrorModel::scale) - stencil.worst.log_error(order);
       const double measured = std::log(error) - rest;
       if (order <= 13) {
         bulk.add({1, order - 1}, measured - (order - 1) * std::log(stencil.worst.ratio));
@@ -180,6 +184,7 @@ void refit_errors(Water& water) {
   const Eigen::VectorXd of_bulk = bulk.solve();
   const Eigen::VectorXd of_corners = corners.solve();
   print("ErrorModel::scale", ErrorModel::scale, std::exp(of_bulk[0]));
+  print("ErrorModel::low_order_growth", ErrorModel::low_order_growth, low.solve()[0]);
   print("Separation::typical_share", Separation::typical_share, std::exp(of_bulk[1]));
   print("Separation::corner_offset", Separation::corner_offset, of_corners[0] - of_bulk[0]);
   print("Separation::corner_power", Separation::corner_power, of_corners[1]);

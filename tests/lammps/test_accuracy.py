@@ -30,8 +30,8 @@ def test_forces_meet_the_request(lammps, system, pairs, near, accuracy):
 
 
 def test_a_drop_in_its_vapour_gets_wider_leaves(lammps):
-    drop, vapour = ions(box(34, 34, 34), per_edge=14), ions(box(400, 400, 400), per_edge=8)
-    positions = np.concatenate([drop.positions + 183, vapour.positions])
+    drop, vapour = ions(box(48, 48, 48), per_edge=20), ions(box(400, 400, 400), per_edge=8)
+    positions = np.concatenate([drop.positions + 176, vapour.positions])
     system = of_charges(vapour.cell, positions, [*drop.charges, *vapour.charges])
     found = lammps.coulomb(system.load() + BARE_PAIRS + "kspace_style periodize 1e-5 near fmm")
     assert_agree(found, exact_sum(found, virials=False), 1e-5, virial=False)

@@ -27,6 +27,8 @@ struct Plan {
   double opening;  ///< see kernels::Level
   /// Of the nearest links between leaves. A fraction raises only the links that need it most.
   double order;
+  /// Under 1 if the error varies so much between steps that the plan must aim lower than others.
+  double share_of_error = 1;
   double smooth;
   double close;  ///< see kernels::Frame
   bool mixed;

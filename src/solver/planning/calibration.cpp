@@ -35,6 +35,13 @@ Plan Calibration::refined(Plan plan) const {
   return periodize::refined(std::move(plan), census_, context_.ranks);
 }
 
+// The planner sees only a sample of the atoms, and may count on wide leaves that they do not allow.
+Plan Calibration::cheapest(double demand, bool mixed) const {
+  Plan plan = refined(planner_.cheapest(demand, mixed));
+  if (plan.refinement.top() > 0 || !planner_.counts_on_wide_leaves(plan)) return plan;
+  return refined(planner_.cheapest_even(demand, mixed));
+}
+
 const double* Calibration::forces(Engine& engine, const Lattice& lattice,
                                   kernels::Mirrored<double>& into) {
   if (engine.place(lattice, input_).out_of_range) fail(Fault::too_far);
@@ -100,7 +107,7 @@ double Calibration::deciding_error(Plan plan, double error, double target) {
 }
 
 bool Calibration::is_wasteful(const Plan& plan) const {
-  const Plan fresh = refined(planner_.cheapest(planner_.estimated_error(plan), plan.mixed));
+  const Plan fresh = cheapest(planner_.estimated_error(plan), plan.mixed);
   return planner_.estimated_cost(plan) > 2 * planner_.estimated_cost(fresh);
 }
 
@@ -111,7 +118,7 @@ Calibrated Calibration::best_engine() {
   bool mixed =
       may_switch ? mixed_noise(census_) < 0.5 * target : options_.precision == Precision::mixed;
   double demand = std::max(first_demand(), mixed ? 0.1 * mixed_noise(census_) : 0.0);
-  Plan plan = refined(planner_.cheapest(demand, mixed));
+  Plan plan = cheapest(demand, mixed);
   if (!options_.check) return {Engine::make(context_, plan), std::nullopt};
 
   const std::int64_t fits = context_.fits;
@@ -122,8 +129,9 @@ Calibrated Calibration::best_engine() {
     context_.fits = fits;
     Calibrated result{Engine::make(context_, plan), std::nullopt};
     result.measured = measure(*result.engine, lattice_);
-    const double error = deciding_error(plan, result.measured->error, target);
-    if (error <= target || trial == most_trials) return result;
+    const double aim = plan.share_of_error * target;
+    const double error = deciding_error(plan, result.measured->error, aim);
+    if (error <= aim || trial == most_trials) return result;
 
     // If a tighter plan gained little, what is left is rounding.
     const double estimate = planner_.estimated_error(plan);
@@ -136,7 +144,7 @@ Calibrated Calibration::best_engine() {
       demand_of_grid = demand;
       previous_estimate = 0.0;
       if (options_.order && error > 100 * mixed_noise(census_)) return result;
-      plan = refined(planner_.cheapest(demand, false));
+      plan = cheapest(demand, false);
       continue;
     }
     if (stalled && (mixed || options_.order || error < 1e4 * rounding_)) return result;
@@ -145,11 +153,11 @@ Calibrated Calibration::best_engine() {
       previous_error = error;
       previous_estimate = estimate;
     }
-    demand = std::max(rounding_, 0.97 * estimate * target / error);
+    demand = std::max(rounding_, 0.97 * estimate * aim / error);
     const bool new_grid = demand < demand_of_grid / 6 || plan.order >= max_order ||
                           !planner_.has_split_for(plan, demand);
     if (new_grid) demand_of_grid = demand;
-    plan = new_grid ? refined(planner_.cheapest(demand, mixed)) : planner_.reordered(plan, demand);
+    plan = new_grid ? cheapest(demand, mixed) : planner_.reordered(plan, demand);
   }
 }
 

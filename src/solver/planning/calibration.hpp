@@ -34,6 +34,7 @@ class Calibration {
 
  private:
   Plan refined(Plan plan) const;
+  Plan cheapest(double demand, bool mixed) const;
   const double* forces(Engine& engine, const Lattice& lattice, kernels::Mirrored<double>& into);
   double first_demand() const;
   double error_of(const Plan& plan);

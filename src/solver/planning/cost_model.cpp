@@ -96,6 +96,8 @@ Work::Work(const Census& census, const Plan& plan, const Stencil& stencil, bool 
   const double side = plan.leaf_side();
   const double near = stencil.near_leaves;
   pairs_ = census.mean_count_within(side * std::cbrt(near));
+  busy_leaves_ =
+      sites_ * pairs_ / (census.crowd_within(side) * census.crowd_within(side * std::cbrt(near)));
   // Sparse are the samples whose leaves would be at least two levels up.
   const double worth_a_leaf = sites_worth_a_leaf(census, plan);
   const std::size_t samples = census.counts_within(side).size();
@@ -137,10 +139,7 @@ Work::Work(const Census& census, const Plan& plan, const Stencil& stencil, bool 
     };
     const double width = side * std::cbrt(volume);
     const Filling dense(census, width, sparse, samples);
-    if (levels_.empty()) {
-      leaves_ = dense.cells;
-      near_leaves_ = near * dense.neighbours;
-    }
+    if (levels_.empty()) near_leaves_ = near * dense.neighbours;
     add(dense, order, sparse > 0 ? rim_allowance : 1);
     if (sparse > 0) {
       kernels::Level next = level;
@@ -185,7 +184,7 @@ Cost Work::on_gpu() const {
     expansions +=
         costs.link(level.order) * (level.across + level.up_and_down) + GpuCosts::level / sites_;
   }
-  return {costs.pair(sites_ * leaves_) * pairs_, expansions};
+  return {costs.pair(busy_leaves_) * pairs_, expansions};
 }
 
 }  // namespace periodize

@@ -57,7 +57,8 @@ class Work {
   bool mixed_;
   double order_;
   double pairs_;  ///< an Ewald split makes each count for more
-  double leaves_ = 0;
+  /// How many leaves would hold all pairs, if each had as many as those of the dense regions.
+  double busy_leaves_;
   double near_leaves_ = 0;
   std::vector<Translations> levels_;
   double fit_ = 0;  ///< nanoseconds

@@ -18,7 +18,8 @@ ErrorModel::ErrorModel(const Census& census, const Plan& plan, const Stencil& st
 }
 
 double ErrorModel::error(double order) const {
-  return of_charges_ * std::exp(worst_.log_error(order));
+  return of_charges_ *
+         std::exp(worst_.log_error(order) + low_order_growth * std::max(0.0, low_order - order));
 }
 
 double SplitModel::density_within(double range) const {

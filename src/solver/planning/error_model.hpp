@@ -13,6 +13,10 @@ class ErrorModel {
   /// The error of order 1, over the force between charges a leaf apart and over the root of the
   /// number of charges in a leaf.
   static constexpr double scale = 0.36;
+  /// Below this order the error is larger than Separation says. The logarithm of that factor
+  /// grows by `low_order_growth` with each order less.
+  static constexpr double low_order = 9;
+  static constexpr double low_order_growth = 0.21;
 
   ErrorModel(const Census& census, const Plan& plan, const Stencil& stencil);
   double error(double order) const;

@@ -10,10 +10,12 @@ namespace {
 constexpr std::array openings{0.68, 0.6, 0.45, 0.36, 0.27};
 /// Wider bands would let the copies of a close pair lie in leaves that are not adjacent.
 constexpr double widest_smoothing = 0.25;
-/// The error of a narrow band comes from few atoms, and so varies more from step to step. Systems
-/// under the first size get none, and those under the second a wider margin with it.
+/// The error of a narrow band comes from few atoms, and so varies more from step to step: in water
+/// by a share of 6 over the root of their number. A plan leaves room for nearly five times that,
+/// of which the usual margin gives a part.
+constexpr double narrow_band_spread = 28;
+constexpr double usual_room = 1.15;
 constexpr double fewest_for_narrow_bands = 1000;
-constexpr double enough_for_narrow_bands = 8000;
 /// The shares of the error that go to the range of an Ewald split, and to its polynomial.
 constexpr double share_of_range = 0.55;
 constexpr double share_of_polynomial = 0.4;
@@ -107,9 +109,24 @@ Plan Planner::cheapest(double demand, bool mixed) const {
   if (options_.smooth || options_.order || rounding_matters ||
       census_.charged < fewest_for_narrow_bands)
     return wide.plan;
-  const double room = std::pow(std::min(1.0, census_.charged / enough_for_narrow_bands), 0.25);
-  const Choice narrow = cheapest_with_band(room * demand, mixed, 0.5);
+  const double share =
+      std::min(1.0, usual_room / (1 + narrow_band_spread / std::sqrt(census_.charged)));
+  Choice narrow = cheapest_with_band(share * demand, mixed, 0.5);
+  narrow.plan.share_of_error = share;
   return narrow.cost < wide.cost ? narrow.plan : wide.plan;
+}
+
+Plan Planner::cheapest_even(double demand, bool mixed) const {
+  Planner planner = *this;
+  planner.wide_leaves_ = false;
+  return planner.cheapest(demand, mixed);
+}
+
+bool Planner::counts_on_wide_leaves(const Plan& plan) const {
+  const auto cost = [&](bool wide_leaves) {
+    return Work(census_, plan, leaf_stencil(plan), wide_leaves).cost().total();
+  };
+  return 1.1 * cost(true) < cost(false);
 }
 
 Planner::Choice Planner::cheapest_with_band(double demand, bool mixed, double share) const {
@@ -136,7 +153,7 @@ Planner::Choice Planner::cheapest_with_band(double demand, bool mixed, double sh
       const Stencil stencil = leaf_stencil(plan);
       const ErrorModel model(census_, plan, stencil);
       set_order(plan, model, demand);
-      const Cost cost = Work(census_, plan, stencil, true).cost();
+      const Cost cost = Work(census_, plan, stencil, wide_leaves_).cost();
       // Where the order is fixed or the highest is not enough, accuracy counts beside speed.
       const double excess = model.error(plan.order) / demand;
       double penalty = excess > 1 ? 100 * excess : 1;

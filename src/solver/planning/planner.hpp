@@ -16,6 +16,10 @@ class Planner {
   /// Honours the options. Throws if their smoothing width does not fit the cell. The choice counts
   /// on wide leaves where atoms are sparse, which `refined` has yet to add.
   Plan cheapest(double demand, bool mixed) const;
+  /// The same for a tree whose leaves are all of one level.
+  Plan cheapest_even(double demand, bool mixed) const;
+  /// Whether the plan would be much slower without wide leaves.
+  bool counts_on_wide_leaves(const Plan& plan) const;
   /// A grid with leaves of about this side. Its opening, order and precision are still to be set.
   Plan with_side(double side, double split_range, double share_of_band = 1) const;
   /// The same grid at the order that meets another demand.
@@ -48,6 +52,7 @@ class Planner {
   const Lattice& lattice_;
   const Options& options_;
   int odd_limit_ = 16;  ///< on the odd factor of the leaves along a period
+  bool wide_leaves_ = true;
   Mirrors mirrors_ = Mirrors::where_faster;
 };
 
