@@ -10,7 +10,7 @@ bool has_wide_leaves(const Log& log) {
 
 class Uneven : public ::testing::TestWithParam<const char*> {
  protected:
-  System system = drop_in_vapour(tilted(cube(400, GetParam()), 30, 0, -50), 13, 150, 1);
+  System system = drop_in_vapour(tilted(cube(800, GetParam()), 60, 0, -100), 14, 150, 1);
   Log log;
 };
 
