@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "kokkos_kernels/device/device.hpp"
+
 namespace periodize {
 namespace {
 
@@ -105,7 +107,9 @@ void Planner::set_order(Plan& plan, const ErrorModel& model, double demand) cons
 // Half the band saves a sixth of the pairs, for most of an order and more rounding.
 Plan Planner::cheapest(double demand, bool mixed) const {
   const Choice wide = cheapest_with_band(demand, mixed, 1);
-  const bool rounding_matters = mixed && 5 * mixed_noise(census_) > demand;
+  // A GPU's sums in single precision are longer, and differ more with the number of ranks.
+  const double clearance = kernels::Device::is_gpu() ? 50 : 5;
+  const bool rounding_matters = mixed && clearance * mixed_noise(census_) > demand;
   if (options_.smooth || options_.order || rounding_matters ||
       census_.charged < fewest_for_narrow_bands)
     return wide.plan;
