@@ -27,12 +27,11 @@ void for_each_link(const Levels& levels, int depth, const StoredLeaves& leaves, 
           if (other == kernels::CellTable::absent) return;
           const kernels::Point offset = offset_between(box, there);
           const bool narrower = leaf.depth < depth;
-          if (slot < leaves.owned && (both_ways || narrower || kernels::in_upper_half(offset))) {
-            add(slot, other, offset);
-          }
-          if (other < leaves.owned && both_ways && narrower) {
-            add(other, slot, offset_between(there, box));
-          }
+          // Threads would all write to a wide leaf if its many narrow ones summed their own pairs.
+          const bool by_wider = narrower && other < leaves.owned;
+          const bool by_this = narrower ? !by_wider : kernels::in_upper_half(offset);
+          if (slot < leaves.owned && (both_ways || by_this)) add(slot, other, offset);
+          if (by_wider) add(other, slot, offset_between(there, box));
         });
   }
 }
@@ -84,7 +83,8 @@ NearField::NearField(kernels::Device& device, const Levels& levels, const Stored
       first.push_back(static_cast<int>(links.size()));
     }
 
-    // Rounding grows with the width, and its effect falls as the distance to the power 3/2.
+    // Rounding grows with the width, and its effect falls as the distance to the power 3/2. Close
+    // pairs stay within half a period, as add_close_pair needs, since no leaf is wider than one.
     const double widening = std::cbrt(std::pow(largest_radius(levels[depth]), 2));
     for (const auto end = static_cast<int>(schedule.size()); next < end;) {
       int count = end - next;

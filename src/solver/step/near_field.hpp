@@ -1,7 +1,9 @@
 // P2P over the owned leaves.
 //
 // Two leaves have their pairs summed if the wider one is near the cell on its level that holds the
-// other. On a CPU the narrower one does so for both, and of two equal ones, the lower.
+// other. On a CPU one leaf does so for both: of two equal ones, that which has the other in its
+// upper half-space, and otherwise the wider one. If they have different owners, the narrower one
+// does.
 #pragma once
 
 #include "kokkos_kernels/cell_kernels.hpp"
