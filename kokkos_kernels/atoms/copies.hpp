@@ -24,8 +24,8 @@ struct Copies {
   Span<Real> x, y, z;     ///< from the leaf's centre
   Span<Real> charge;
   Span<int> site;
-  /// `whole_site`, or 8 times the previous copy of the same site, or -8, plus the copy's own
-  /// corner.
+  /// `whole_site` if the site is not shared. Otherwise 8 p + c, where p is the previous copy of the
+  /// same site or -1, and c is this copy's corner.
   Span<int> chain;
   /// The copy's charge times the potential and the field that it sees.
   Span<double> energy, force_x, force_y, force_z;

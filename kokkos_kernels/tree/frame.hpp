@@ -37,7 +37,7 @@ struct Frame {
   Triangle leaf_inverse;
   Index leaves;  ///< 0 along open axes
   Point smooth;  ///< in leaves
-  /// Pairs closer than this are summed in double precision. It is less than half a leaf.
+  /// Pairs closer than this are summed in double precision. It is less than half a period.
   double close;
 
   /// Charges this close count as being in the same place.

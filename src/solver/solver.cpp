@@ -19,6 +19,7 @@ constexpr double largest_growth = 2;
 /// Reviews measure the error after this many, and then four times as many, up to the second.
 constexpr std::int64_t first_review_interval = 250;
 constexpr std::int64_t longest_review_interval = 4000;
+constexpr const char* crowding = "atoms gathered where there were few";
 
 }  // namespace
 
@@ -150,8 +151,8 @@ class Solver::Implementation {
       return request.only_probes ? engine->sum_for_probes() : engine->sum(request.virial);
     };
     Sum result = run();
-    if (watch_.is_crowded(result, input.atoms.probes)) {
-      replan(input, "atoms gathered where there were few");
+    if (result.crowded) {
+      replan(input, crowding);
       result = run();
     }
     if (options_.check && watch_.is_due(result)) {
@@ -159,7 +160,6 @@ class Solver::Implementation {
       result = run();
       watch_.note_checked(result);
     }
-    watch_.note_delivered(result, input.atoms.probes);
     engine->deliver(output);
     if (placement_.wants_atom_virials) {
       const std::int64_t size = input.wants_atom_virials ? 6 * std::int64_t{input.atoms.count} : 0;
@@ -189,6 +189,7 @@ class Solver::Implementation {
     if (thrifty && calibration.is_wasteful(engine_->plan()))
       return replan(input, "the density changed");
     const Measurement measured = calibration.measure(*engine_, lattice_);
+    if (measured.crowded) return replan(input, crowding);
     if (!options_.order && watch_.calls_for_new_plan(measured))
       return replan(input, "the force error grew");
     note_check(input, measured);

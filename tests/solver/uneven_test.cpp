@@ -43,42 +43,56 @@ TEST_P(Uneven, ForcesAndVirialAreDerivativesOfTheEnergy) {
 
 INSTANTIATE_TEST_SUITE_P(, Uneven, ::testing::ValuesIn(distinct_boundaries), text_name);
 
-TEST(UnevenDensity, ADropThatEntersWideLeavesGetsANewPlan) {
-  const Cell cell = cube(400, "fff");
-  System system = drop_in_vapour(cell, 19, 150, 3);
-  const int first_of_second = system.count();
-  system.add(droplet({200, 200, 243}, 19, 4));
+class TwoDrops : public ::testing::Test {
+ protected:
+  TwoDrops() { system.add(droplet({200, 200, 243}, 19, 4)); }
+
+  /// The grid follows the mean displacement, so both drops leave their places in it.
+  void part_them() {
+    for (int atom = first_of_second; atom < system.count(); ++atom) {
+      system.move_to(atom, system.position(atom) + Vector{150, 130, -120});
+    }
+  }
+
+  void expect_one_plan_for_crowding() const {
+    ASSERT_EQ(log.notes.size(), 2U);
+    EXPECT_NE(log.notes.back().find("atoms gathered"), std::string::npos) << log.notes.back();
+  }
+
+  System system = drop_in_vapour(cube(400, "fff"), 19, 150, 3);
+  int first_of_second = system.count();
   Log log;
-  Solver solver(cell, log.attached_to(accurate_to(1e-4, Near::fmm)));
+  Solver solver{system.cell, log.attached_to(accurate_to(1e-4, Near::fmm))};
+};
+
+TEST_F(TwoDrops, GetANewPlanWhenTheyEnterWideLeaves) {
   evaluate(solver, system);
   evaluate(solver, rattled(system, 0.05, 5));
   ASSERT_TRUE(has_wide_leaves(log));
   EXPECT_EQ(log.notes.size(), 1U);
-
-  // The grid follows the mean displacement, so both drops leave their places in it.
-  for (int atom = first_of_second; atom < system.count(); ++atom) {
-    system.move_to(atom, system.position(atom) + Vector{150, 130, -120});
-  }
+  part_them();
   EXPECT_TRUE(meets(1e-4, system, solver));
-  ASSERT_EQ(log.notes.size(), 2U);
-  EXPECT_NE(log.notes.back().find("atoms gathered"), std::string::npos) << log.notes.back();
+  expect_one_plan_for_crowding();
 }
 
-TEST(UnevenDensity, ChargesThatComeAndGoMakeOneNewPlan) {
-  const Cell cell = cube(400, "fff");
-  System charged = drop_in_vapour(cell, 19, 150, 3);
-  const int first_of_second = charged.count();
-  charged.add(droplet({200, 200, 243}, 19, 4));
-  System uncharged = charged;
+// A crowded sum is left unfinished, so its error says nothing.
+TEST_F(TwoDrops, GetItInAReviewToo) {
+  evaluate(solver, system);
+  part_them();
+  const Input input(system);
+  for (int step = 0; step < 250; ++step) solver.review(input.atoms());
+  expect_one_plan_for_crowding();
+  EXPECT_LT(solver.report().measured_error, 1e-4);
+}
+
+TEST_F(TwoDrops, GetOneNewPlanIfTheChargesOfOneComeAndGo) {
+  System uncharged = system;
   std::fill(uncharged.charges.begin() + first_of_second, uncharged.charges.end(), 0.0);
-  Log log;
-  Solver solver(cell, log.attached_to(accurate_to(1e-4, Near::fmm)));
   for (int round = 0; round < 3; ++round) {
     evaluate(solver, uncharged);
-    evaluate(solver, charged);
+    evaluate(solver, system);
   }
-  ASSERT_EQ(log.notes.size(), 2U);
-  EXPECT_NE(log.notes.back().find("atoms gathered"), std::string::npos) << log.notes.back();
+  expect_one_plan_for_crowding();
 }
 
 }  // namespace

@@ -1,6 +1,9 @@
 // The parameters that define an energy surface. They do not depend on the ranks or the kernels.
 #pragma once
 
+#include <array>
+#include <cmath>
+
 #include "kokkos_kernels/tree/frame.hpp"
 #include "src/solver/common/lattice.hpp"
 #include "src/solver/common/refinement.hpp"
@@ -24,6 +27,9 @@ struct Plan {
   /// The place of the origin or the anchor in its leaf. It keeps crystal planes off the faces.
   kernels::Point shift;
   Refinement refinement;
+  /// With wide leaves, the most pairs of copies that P2P may sum, without and with probes. The
+  /// engine sets each from its first sum of that kind.
+  std::array<double, 2> most_pairs{HUGE_VAL, HUGE_VAL};
   double opening;  ///< see kernels::Level
   /// Of the nearest links between leaves. A fraction raises only the links that need it most.
   double order;

@@ -67,7 +67,8 @@ Measurement Calibration::measure(Engine& engine, const Lattice& lattice) {
     sum += std::pow((trial[i] - exact_.host()[i]) / options_.accuracy, 2);
   }
   context_.ranks.sum(&sum, 1);
-  return {options_.accuracy * std::sqrt(sum / census_.charged), last_sum_.mismatch};
+  return {options_.accuracy * std::sqrt(sum / census_.charged), last_sum_.mismatch,
+          last_sum_.crowded};
 }
 
 // The estimate is that of a liquid, so it also holds once a crystal, whose errors cancel, starts to

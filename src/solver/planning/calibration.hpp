@@ -11,6 +11,7 @@ namespace periodize {
 struct Measurement {
   double error;     ///< of the forces: the RMS over the charged atoms
   double mismatch;  ///< see Sum
+  bool crowded;     ///< the same
 };
 
 struct Calibrated {

@@ -11,9 +11,6 @@ constexpr double share_to_replace = 0.92;
 /// A change of shape by this much calls for a check.
 constexpr double checked_reshaping = 0.04;
 constexpr double largest_growth = 2;
-/// The factor by which P2P may grow in a plan with wide leaves, unless it is too small to matter.
-constexpr double most_crowding = 1.6;
-constexpr double negligible_pairs = 1e5;
 /// After a check, the error may grow by at least this factor before the next.
 constexpr double least_room = 1.03;
 /// In a liquid the error is about as large as the mismatch. This allows for other arrangements.
@@ -47,7 +44,6 @@ bool nearer_to_faces(const Placement& placement, const Eigen::Array3d& checked) 
 void Watch::note_plan(const Lattice& lattice, const Placement& placement,
                       const std::optional<Measurement>& measured) {
   off_centre_.setZero();
-  planned_pairs_ = {};
   mismatch_limit_ = accuracy_ / most_error_over_mismatch;
   note_check(lattice, placement, measured);
   planned_exposure_ = exposure_;
@@ -76,16 +72,6 @@ bool Watch::calls_for_new_plan(const Measurement& measured) const {
 
 void Watch::note_checked(const Sum& sum) {
   mismatch_limit_ = std::max(mismatch_limit_, least_room * sum.mismatch);
-}
-
-void Watch::note_delivered(const Sum& sum, bool probes) {
-  double& planned = planned_pairs_[probes ? 1 : 0];
-  if (planned == 0) planned = sum.pairs;
-}
-
-bool Watch::is_crowded(const Sum& sum, bool probes) const {
-  const double planned = planned_pairs_[probes ? 1 : 0];
-  return planned > 0 && sum.pairs > std::max(most_crowding * planned, negligible_pairs);
 }
 
 bool Watch::outgrows_plan(const Placement& placement, const Deformation& since_plan) const {

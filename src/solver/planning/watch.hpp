@@ -21,13 +21,6 @@ class Watch {
   /// Takes a sum just after a check, whose sample may be of other atoms than the check's.
   void note_checked(const Sum& sum);
 
-  /// Takes the last sum of each evaluation. Sums with probes have other numbers of pairs than those
-  /// without.
-  void note_delivered(const Sum& sum, bool probes);
-
-  /// Whether so many atoms have entered wide leaves that the plan is stale.
-  bool is_crowded(const Sum& sum, bool probes) const;
-
   /// Whether the charges have grown so much that no check could vouch for the plan: the error of a
   /// crystal or of a few atoms may be small by chance, and single precision may overflow.
   bool outgrows_plan(const Placement& placement, const Deformation& since_plan) const;
@@ -39,8 +32,7 @@ class Watch {
  private:
   double accuracy_;
   double planned_exposure_ = 0;
-  bool best_possible_ = false;             ///< the plan had no margin even when it was new
-  std::array<double, 2> planned_pairs_{};  ///< in the first sum without and with probes
+  bool best_possible_ = false;  ///< the plan had no margin even when it was new
 
   // At the last check.
   Lattice lattice_;

@@ -18,6 +18,10 @@ using kernels::ExclusionSums;
 using kernels::ForceSums;
 using kernels::PlacementSums;
 
+/// The factor by which P2P may grow in a plan with wide leaves, unless it is too small to matter.
+constexpr double most_crowding = 1.6;
+constexpr double negligible_pairs = 1e5;
+
 /// Where the kernels of `sum` leave their sums.
 struct Tally {
   enum {
@@ -170,12 +174,23 @@ class EngineIn final : public Engine {
     Sum result{{only_probes ? 0.0 : to_energy * energy, {}, charge_.net * plan_.charge_unit},
                to_energy / plan_.length_unit() *
                    std::sqrt(mismatch / std::max(1.0, sums[Tally::forces + ForceSums::sampled])),
-               sums[Tally::pairs]};
+               sums[Tally::pairs] > most_pairs()};
+    if (std::isinf(most_pairs()))
+      most_pairs() = std::max(most_crowding * sums[Tally::pairs], negligible_pairs);
     if (virial) {
       write_entries(to_energy * lattice_.axes.transpose() * tensor * lattice_.axes,
                     result.totals.virial.data());
     }
     return result;
+  }
+
+  double& most_pairs() { return plan_.most_pairs[atoms_.probes ? 1 : 0]; }
+
+  /// Counts this rank's pairs. If they alone are too many, no rank's results will be used.
+  bool has_too_many_pairs(kernels::Span<const int> first_copy) {
+    if (plan_.refinement.top() == 0) return false;
+    tree_->near_field().count_pairs(first_copy, sums_.span().part(Tally::pairs, 1));
+    return sums_.download()[Tally::pairs] > most_pairs();
   }
 
   double to_potential() const { return plan_.charge_unit / plan_.length_unit(); }
@@ -228,9 +243,7 @@ class EngineIn final : public Engine {
     kernels::Copies<Real> copies = bins_.copies();
     copies.charges_wanted = !only_probes_;
     tree_->sum({copies, {}, sites.sites, frame_, {}, sums.part(Tally::coincidence, 1), splitting_},
-               sums.part(Tally::virial, virial ? 6 : 0));
-    if (plan_.refinement.top() > 0)
-      tree_->near_field().count_pairs(copies.first, sums.part(Tally::pairs, 1));
+               sums.part(Tally::virial, virial ? 6 : 0), !has_too_many_pairs(copies.first));
     bins_.collect(sites, frame_, background_, started, fields_.resize(sites.sites.size, started),
                   sums.part(Tally::collection, CollectionSums::count));
     exchange_->answer(fields_.span());
@@ -280,7 +293,7 @@ class EngineIn final : public Engine {
   }
 
   Context& context_;
-  const Plan plan_;
+  Plan plan_;
   const kernels::Splitting<Real> splitting_;
 
   // These last as long as the root holds the atoms.

@@ -43,8 +43,9 @@ struct Sum {
   Totals totals;
   /// An RMS force that rises and falls with the force error: see kernels::SiteField::mismatch.
   double mismatch = 0;
-  /// That P2P has summed. They are counted only if the plan has wide leaves.
-  double pairs = 0;
+  /// Whether so many atoms have entered wide leaves that their pairs might take very long. Then the
+  /// sum is unfinished, and a new plan must be made. It is never so in a plan's first sum.
+  bool crowded = false;
 };
 
 class Engine {

@@ -134,13 +134,13 @@ void Tree<Real>::use_mirrors(const Levels& shapes, Mirrors choice, double charge
 }
 
 template <class Real>
-void Tree<Real>::sum(kernels::PairJob<Real> pairs, kernels::Span<double> virial) {
+void Tree<Real>::sum(kernels::PairJob<Real> pairs, kernels::Span<double> virial, bool with_pairs) {
   leaf_ = pairs.frame.leaf;
   const int far_rows = far_ != nullptr ? far_->order() * far_->order() : 0;
   virials_.zeros(virial.size > 0 ? 6 * std::int64_t{first_far_virial_ + far_rows} : 0);
 
   upward(pairs.copies, {});
-  {  // The multipoles travel meanwhile.
+  if (with_pairs) {  // The multipoles travel meanwhile.
     const auto timed = context_.watch.time(Phase::p2p);
     pairs.virials = virials(0, owned_leaves_);
     near_.sum(kernels_, pairs);

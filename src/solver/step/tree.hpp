@@ -28,8 +28,8 @@ class Tree {
 
   /// Adds what each copy gets from all the others, images included. `pairs` has the copies and
   /// all else that P2P needs but its links and virials. If `virial` is not empty, this rank's
-  /// share of the six sums is left there.
-  void sum(kernels::PairJob<Real> pairs, kernels::Span<double> virial);
+  /// share of the six sums is left there. Without `with_pairs`, P2P is left out.
+  void sum(kernels::PairJob<Real> pairs, kernels::Span<double> virial, bool with_pairs);
 
   /// After `sum`, adds to the copies' virials what the expansions give them. The far field must
   /// have its slopes. The background's share is not included, but for its dipole term.

@@ -99,6 +99,24 @@ TEST_F(Ranks, TheSameRunTwiceIsIdenticalToTheBitAndRight) {
   EXPECT_EQ(first.report().messages_sent > 0, size_of() > 1);
 }
 
+// Only the ranks that own those leaves find them crowded.
+TEST_F(Ranks, AllMakeANewPlanWhenADropEntersWideLeaves) {
+  system = drop_in_vapour(cube(400, "fff"), 19, 150, 3);
+  const int first_of_second = system.count();
+  system.add(droplet({200, 200, 243}, 19, 4));
+  Log log;
+  options.accuracy = 1e-4;
+  Solver solver(system.cell, log.attached_to(options));
+  evaluate_shared(solver, system, bricks(system, size_of()));
+  for (int atom = first_of_second; atom < system.count(); ++atom) {
+    system.move_to(atom, system.position(atom) + Vector{150, 130, -120});
+  }
+  const Result result = evaluate_shared(solver, system, bricks(system, size_of()));
+  const Result exact = serial_answer([&] { return Result{ewald(system)}; });
+  EXPECT_TRUE(meets(1e-4, system, result, exact));
+  EXPECT_NE(log.notes.back().find("atoms gathered"), std::string::npos) << log.notes.back();
+}
+
 TEST_F(Ranks, MayOutnumberTheAtoms) {
   system = random_ions(cube(9), 2, 8);
   Solver solver(system.cell, options);
