@@ -75,8 +75,9 @@ def solver_row(
         return cost.seconds
 
     then, now = in_turns([functools.partial(seconds, one) for one in drivers], bench.rounds(cycles))
+    checksum = zlib.crc32(system.positions.tobytes() + system.lengths.tobytes())
     exact = bench.kept(
-        f"solver-{zlib.crc32(system.positions.tobytes()):x}-{accuracy:g}",
+        f"solver-{checksum:x}-{accuracy:g}",
         lambda: drivers[0].run([system], accuracy / 100, 1)[0].first_forces,
     )
     old_error, new_error = (rms_difference(forces[one], exact) / accuracy for one in drivers)
