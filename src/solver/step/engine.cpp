@@ -24,15 +24,13 @@ constexpr double negligible_pairs = 1e5;
 
 /// Where the kernels of `sum` leave their sums.
 struct Tally {
-  enum {
-    exclusions = 0,
-    collection = exclusions + ExclusionSums::count,
-    forces = collection + CollectionSums::count,
-    virial = forces + ForceSums::count,
-    coincidence = virial + 6,
-    pairs,
-    count
-  };
+  static constexpr int exclusions = 0;
+  static constexpr int collection = exclusions + ExclusionSums::count;
+  static constexpr int forces = collection + CollectionSums::count;
+  static constexpr int virial = forces + ForceSums::count;
+  static constexpr int coincidence = virial + 6;
+  static constexpr int pairs = coincidence + 1;
+  static constexpr int count = pairs + 1;
 };
 
 template <class Real>
