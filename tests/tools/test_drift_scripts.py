@@ -1,7 +1,7 @@
 """Finding the run to measure in a user's script."""
 
 import pytest
-from drift_study.script import commands_to_last_run
+from drift_study.script import commands_to_last_run, instrumented
 from drift_study.text import InputError
 
 
@@ -38,3 +38,24 @@ def test_a_script_saved_on_windows(tmp_path, encoding):
 def test_a_script_with_no_one_last_run_is_refused(tmp_path, text, cure):
     with pytest.raises(InputError, match=cure):
         commands(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "output",
+    [
+        "dump d all custom 10 out/${name}.lammpstrj@ id x # a file",
+        'dump d all atom 10 "my run.*@"',
+        "fix f all ave/time 1 1 1 c_x file mean.txt@ mode vector",
+        'fix f all print 1 "a file of $(step)" append steps@',
+        "fix f all ttm 1 1 1 1 1 1 1 1 1 1 infile start",
+    ],
+)
+def test_the_files_of_the_users_own_run_are_spared(tmp_path, output):
+    found = commands(tmp_path, f"{output.replace('@', '')}\nrestart 10 a b\nrun 10\n")
+    assert found == [output.replace("@", ".drift"), "run 10"]
+
+
+def test_a_run_that_is_too_short_is_refused_before_it_starts():
+    assert "run 300" in instrumented(["run 300"], "pppm 1e-4", "ewald 1e-8", 10)
+    with pytest.raises(InputError, match="at least 600 steps, or lower --every"):
+        instrumented(["run 300"], "pppm 1e-4", "ewald 1e-8", 20)

@@ -40,7 +40,7 @@ def _columns(run: Run, path: Path) -> dict[str, Array]:
     if len(rows) < estimates.MIN_SAMPLES:
         raise InputError(
             f"the run in {path} has {len(rows)} lines of thermo output, and an error bar needs "
-            f"{estimates.MIN_SAMPLES}: run longer or print more often"
+            f"{estimates.MIN_SAMPLES}: run longer or print more often (--every, for drift run)"
         )
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     if "TotEng" not in columns and {"PotEng", "KinEng"} <= columns.keys():

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from .estimates import MIN_SAMPLES
 from .text import InputError, read_text, words_of
 
 SETTING_MARK = "Drift study of:"
@@ -14,6 +15,12 @@ ERROR_MARK = "RMS force error:"
 FLOW_VARIABLE = "drift_flow"
 # These move atoms or draw new forces at each set-up, which would count as force error.
 DISTURBING_FIXES = ("shake", "rattle", "langevin")
+# What comes up to the end of the name of a file that a run writes as it goes.
+FILE_NAME = r"""\s+(?:"[^"]*|'[^']*|[^\s#]+)"""
+OUTPUTS = (
+    r"\s*dump(?:\s+\S+){4}" + FILE_NAME,
+    r"\s*fix\s+\S+\s+\S+\s+(?:ave/\S+|print)\s[^#]*\s(?:file|append)" + FILE_NAME,
+)
 
 
 def _whole_commands(text: str) -> Iterator[str]:
@@ -28,6 +35,11 @@ def _whole_commands(text: str) -> Iterator[str]:
     yield command
 
 
+def _sparing_files(command: str) -> str:
+    """Sends the command's output to a file beside the one that the user's own run wrote."""
+    return re.sub(rf"\A(?:{'|'.join(OUTPUTS)})", r"\g<0>.drift", command)
+
+
 def _expanded(script: Path, folder: Path, parents: tuple[Path, ...]) -> Iterator[str]:
     if script.resolve() in parents:
         raise InputError(f"{script} includes itself")
@@ -36,8 +48,9 @@ def _expanded(script: Path, folder: Path, parents: tuple[Path, ...]) -> Iterator
         included = folder / " ".join(rest).strip("'\"")
         if name == "include" and included.is_file():
             yield from _expanded(included, folder, (*parents, script.resolve()))
-        elif name not in ("log", "echo"):  # the study needs the whole run in its own log
-            yield command
+        # The study needs the whole run in its own log, and must not replace the user's restarts.
+        elif name not in ("log", "echo", "restart"):
+            yield _sparing_files(command)
 
 
 def commands_to_last_run(script: Path) -> list[str]:
@@ -81,6 +94,12 @@ def _force_error_commands(commands: list[str], reference: str) -> list[str]:
 def instrumented(commands: list[str], setting: str, reference: str, every: int) -> str:
     """Earlier runs keep the script's own kspace style, so all settings start from one state."""
     *preparation, run = commands
+    steps = words_of(run)[1]
+    if steps.isdigit() and int(steps) < (MIN_SAMPLES - 1) * every:
+        raise InputError(
+            f"the last run has {steps} steps, and an error bar needs {MIN_SAMPLES} samples: "
+            f"run at least {MIN_SAMPLES * every} steps, or lower --every"
+        )
     lines = [
         *preparation,
         *_switch_to(setting),
@@ -88,7 +107,7 @@ def instrumented(commands: list[str], setting: str, reference: str, every: int) 
         f"thermo_style custom step time temp etotal density v_{FLOW_VARIABLE}",
         "thermo_modify norm no flush yes format float %.15g",
         f"thermo {every}",
-        f'print "{STEPS_MARK} {words_of(run)[1]}"',
+        f'print "{STEPS_MARK} {steps}"',
         f'print """{SETTING_MARK} {setting} """',
         run,
         *_force_error_commands(commands, reference),
