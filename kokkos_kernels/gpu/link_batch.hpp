@@ -11,6 +11,9 @@
 namespace periodize::kernels {
 
 /// The scratch memory of a batch: its links, the rows of their angles and scales, and two arrays.
+/// A row has two numbers for each lane. The settings are a Workspace without its spare part:
+/// `order` rows of azimuths, as many of polar angles, and half as many each of the two scales and
+/// the powers.
 template <class Real>
 struct BatchShape {
   int order;  ///< of the sources or the result, whichever is higher

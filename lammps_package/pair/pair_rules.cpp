@@ -6,6 +6,10 @@
 namespace LAMMPS_NS::Periodize_NS {
 namespace {
 
+// Every name in these lists has a blank on both sides.
+
+// PairRole::plain. Each gives `cut_coul` through extract(), works with that cutoff at 0, and reads
+// one half neighbor list in any order.
 constexpr const char* point_charge_styles =
     " born/coul/long buck/coul/long buck/long/coul/long coul/long lj/charmm/coul/long"
     " lj/charmmfsw/coul/long lj/class2/coul/long lj/cut/coul/long lj/cut/tip4p/long"

@@ -1,5 +1,5 @@
-// Estimates of a plan's force error. `scripts/refit` fits their constants, and those of
-// kernels::Separation, to liquid water.
+// Estimates of a plan's force error; docs/accuracy.md has the formula. `scripts/refit` fits the
+// scale and the growth at low orders, and the decay in kernels::Separation, to water.
 #pragma once
 
 #include "src/solver/common/levels.hpp"
@@ -10,8 +10,8 @@ namespace periodize {
 /// The RMS force error of a grid at any order.
 class ErrorModel {
  public:
-  /// The error of order 1, over the force between charges a leaf apart and over the root of the
-  /// number of charges in a leaf.
+  /// The error is this, times the force between two charges a leaf apart, the root of the number of
+  /// charges in a leaf, and the worst link's ratio and relative error.
   static constexpr double scale = 0.36;
   /// Below this order the error is larger than Separation says. The logarithm of that factor
   /// grows by `low_order_growth` with each order less.
