@@ -29,9 +29,9 @@ PERIODIZE_INLINE void add_close_pair(const PairJob<Real>& job, int target, int s
     return;
   }
   const int chain = copies.chain[source];
-  const double weight =
-      chain == whole_site ? 1.0
-                          : Sharing(from.place, frame.smooth).weight(chain & 7, frame.smooth).value;
+  // With a branch around this, nvcc spills registers in P2P.
+  const double share = Sharing(from.place, frame.smooth).weight(chain & 7, frame.smooth).value;
+  const double weight = chain == whole_site ? 1.0 : share;
   const double energy = copies.charge[target] * from.charge * weight / sqrt(pair.square);
   const double strength = energy * pair.slope / pair.square;
   const Point force{strength * r[0], strength * r[1], strength * r[2]};
