@@ -142,6 +142,13 @@ AssertionResult forces_are_the_gradient(Solver& solver, const System& system) {
          << "the energy falls by " << fall - work << " more than the work";
 }
 
+double virial_xx_by_differences(Solver& solver, const System& system) {
+  const auto energy = [&](double amount) {
+    return evaluate(solver, transformed(system, strain(0, amount))).energy;
+  };
+  return (energy(-1e-6) - energy(1e-6)) / 2e-6;
+}
+
 AssertionResult identical(const Result& a, const Result& b) {
   if (a.energy == b.energy && a.virial == b.virial && a.forces == b.forces &&
       a.potentials == b.potentials && a.fields == b.fields) {

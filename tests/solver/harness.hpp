@@ -72,6 +72,9 @@ struct Log {
 /// A small move of all atoms changes the solver's energy by the work of its forces.
 ::testing::AssertionResult forces_are_the_gradient(Solver& solver, const System& system);
 
+/// Minus the slope of the energy under a small strain along x.
+double virial_xx_by_differences(Solver& solver, const System& system);
+
 ::testing::AssertionResult identical(const Result& a, const Result& b);
 
 /// `action` throws an Error whose message contains `cause`.

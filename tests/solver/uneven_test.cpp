@@ -35,10 +35,7 @@ TEST_P(Uneven, ForcesAndVirialAreDerivativesOfTheEnergy) {
   EXPECT_TRUE(has_wide_leaves(log));
   EXPECT_TRUE(forces_are_the_gradient(solver, system));
   if (!system.cell.periodic[0]) return;
-  const auto energy = [&](double amount) {
-    return evaluate(solver, transformed(system, strain(0, amount))).energy;
-  };
-  EXPECT_NEAR(result.virial[0], (energy(-1e-6) - energy(1e-6)) / 2e-6, 1e-5);
+  EXPECT_NEAR(result.virial[0], virial_xx_by_differences(solver, system), 1e-5);
 }
 
 INSTANTIATE_TEST_SUITE_P(, Uneven, ::testing::ValuesIn(distinct_boundaries), text_name);

@@ -96,6 +96,17 @@ struct Grid {
   double tilt;  ///< in leaves
 };
 
+System ions_in(const Grid& grid, int count, int seed) {
+  const auto& [boundary, leaves, tilt] = grid;
+  const double side = ForcedGrid::side;
+  const Cell cell = box(side * leaves[0], side * leaves[1], side * leaves[2], boundary);
+  return random_ions(tilted(cell, side * tilt, -side * tilt, 0), count, seed);
+}
+
+Owners owners_by_seed(const System& system, int seed) {
+  return seed % 2 == 0 ? bricks(system, size_of()) : dealt_at_random(system, size_of());
+}
+
 // Odd counts split unevenly, and short axes join images while long ones still have many cells.
 TEST(AnyGrid, GivesTheCoulombSum) {
   int seed = 0;
@@ -105,12 +116,9 @@ TEST(AnyGrid, GivesTheCoulombSum) {
         Grid{"ppf", {13, 22, 3}, 4.0}, Grid{"pff", {3, 12, 5}, 0.0}, Grid{"pff", {44, 2, 2}, 0.0},
         Grid{"fff", {17, 4, 9}, 0.0}}) {
     SCOPED_TRACE(++seed);
-    const double side = ForcedGrid::side;
-    const Cell cell = box(side * leaves[0], side * leaves[1], side * leaves[2], boundary);
-    const System system = random_ions(tilted(cell, side * tilt, -side * tilt, 0), 15, seed);
+    const System system = ions_in({boundary, leaves, tilt}, 15, seed);
     const Field exact = ewald(system);
-    const Owners owners =
-        seed % 2 == 0 ? bricks(system, size_of()) : dealt_at_random(system, size_of());
+    const Owners owners = owners_by_seed(system, seed);
     const Result result = ForcedGrid(system, owners, leaves, 14, Mirrors::never).sum();
     EXPECT_LT(rms_difference(result.forces, exact.forces), 1e-3 * rms(exact.forces));
     EXPECT_LT(largest_difference(result.potentials, exact.potentials), 2e-5);
@@ -127,12 +135,9 @@ TEST(AnyGrid, LeavesOnAnyLevelsGiveTheCoulombSum) {
         Grid{"ppf", {13, 22, 3}, 0.0}, Grid{"pff", {8, 12, 25}, 0.0},
         Grid{"fff", {17, 14, 29}, 0.0}}) {
     SCOPED_TRACE(++seed);
-    const double side = ForcedGrid::side;
-    const Cell cell = box(side * leaves[0], side * leaves[1], side * leaves[2], boundary);
-    const System system = random_ions(tilted(cell, side * tilt, -side * tilt, 0), 41, seed);
+    const System system = ions_in({boundary, leaves, tilt}, 41, seed);
     const Field exact = ewald(system);
-    const Owners owners =
-        seed % 2 == 0 ? bricks(system, size_of()) : dealt_at_random(system, size_of());
+    const Owners owners = owners_by_seed(system, seed);
     ForcedGrid grid(system, owners, leaves, 15, seed % 3 == 1 ? Mirrors::always : Mirrors::never,
                     0.4);
     const Result result = grid.sum();
