@@ -72,10 +72,10 @@ class Water {
     engine->place(lattice_, input_);
     std::map<Phase, double> least;
     for (int round = 0; round < 12; ++round) {
-      const Stopwatch before = context_.watch;
+      const Stopwatch before = context_.stopwatch;
       engine->sum(false);
       for (std::size_t phase = 0; phase < phase_names.size(); ++phase) {
-        const double taken = 1e9 * (context_.watch.seconds(phase) - before.seconds(phase));
+        const double taken = 1e9 * (context_.stopwatch.seconds(phase) - before.seconds(phase));
         double& entry = least.try_emplace(static_cast<Phase>(phase), HUGE_VAL).first->second;
         entry = std::min(entry, taken / census_.sites);
       }

@@ -55,7 +55,7 @@ class Solver::Implementation {
 
   Totals evaluate(const Atoms& atoms, const Request& request) {
     context_.ranks.traffic = {};
-    context_.watch.wait_for_device(request.time_phases);
+    context_.stopwatch.wait_for_device(request.time_phases);
     if (!std::isfinite(request.scale)) {
       throw Error("The scale is not finite: give the Coulomb constant of your units");
     }
@@ -105,7 +105,7 @@ class Solver::Implementation {
     report.checks = checks_;
     report.fits = context_.fits;
     for (std::size_t phase = 0; phase < phase_names.size(); ++phase) {
-      report.seconds.emplace_back(phase_names[phase], context_.watch.seconds(phase));
+      report.seconds.emplace_back(phase_names[phase], context_.stopwatch.seconds(phase));
     }
     report.bytes_in_use = context_.device.bytes_in_use();
     report.peak_bytes = context_.device.peak_bytes();
@@ -181,7 +181,7 @@ class Solver::Implementation {
 
   /// Keeps the plan if it still meets the accuracy, and, if `thrifty`, is not far too slow.
   bool check(const Input& input, bool thrifty) {
-    const auto timed = context_.watch.time(Phase::set_up);
+    const auto timed = context_.stopwatch.time(Phase::set_up);
     const Lattice lattice = reduced_lattice(cell_);
     const Census atoms = census(input, lattice);
     if (atoms.charged == 0) return false;
@@ -198,7 +198,7 @@ class Solver::Implementation {
   }
 
   bool replan(const Input& input, const std::string& reason) {
-    const auto timed = context_.watch.time(Phase::set_up);
+    const auto timed = context_.stopwatch.time(Phase::set_up);
     const Lattice lattice = reduced_lattice(cell_);
     const Census atoms = census(input, lattice);
     if (atoms.charged == 0) return false;

@@ -10,7 +10,7 @@ namespace periodize {
 struct Context {
   Communicator ranks;
   kernels::Device device;
-  Stopwatch watch;
+  Stopwatch stopwatch;
   std::int64_t fits = 0;
   double accuracy = 0.0;  ///< as in the options
 };

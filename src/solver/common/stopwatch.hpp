@@ -34,15 +34,15 @@ class Stopwatch {
   /// Books its lifetime to a phase. Within a set-up, everything counts as set-up.
   class Scope {
    public:
-    Scope(Stopwatch& watch, Phase phase) : watch_(watch), outer_(watch.phase_) {
-      if (outer_ != Phase::set_up) watch_.enter(phase);
+    Scope(Stopwatch& stopwatch, Phase phase) : stopwatch_(stopwatch), outer_(stopwatch.phase_) {
+      if (outer_ != Phase::set_up) stopwatch_.enter(phase);
     }
-    ~Scope() { watch_.enter(outer_); }
+    ~Scope() { stopwatch_.enter(outer_); }
     Scope(const Scope&) = delete;
     Scope& operator=(const Scope&) = delete;
 
    private:
-    Stopwatch& watch_;
+    Stopwatch& stopwatch_;
     Phase outer_;
   };
 

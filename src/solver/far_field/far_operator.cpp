@@ -46,7 +46,7 @@ FarOperator::FarOperator(Context& context, const Plan& plan, const kernels::Leve
 }
 
 void FarOperator::refit(const Matrix3d& lattice) {
-  const auto timed = context_.watch.time(Phase::set_up);
+  const auto timed = context_.stopwatch.time(Phase::set_up);
   sum_.emplace(ring_, order_, lattice);
   fitted_lattice_ = lattice;
   value_ = sum_->coefficients(lattice);
@@ -63,7 +63,7 @@ Eigen::VectorXd FarOperator::strained(const Strain& strain) const {
 
 void FarOperator::differentiate(bool twice) {
   if ((twice ? curvatures_ : slopes_).size() > 0) return;
-  const auto timed = context_.watch.time(Phase::set_up);
+  const auto timed = context_.stopwatch.time(Phase::set_up);
   const double h = difference_step;
   slopes_.setZero(value_.size(), 6);
   if (twice) curvatures_.setZero(value_.size(), 36);

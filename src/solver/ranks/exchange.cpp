@@ -37,7 +37,7 @@ SiteExchange::SiteExchange(Context& context, const Directory& directory)
 void SiteExchange::share(kernels::Buffer<Site>& sites, kernels::Span<const int> homes,
                          const kernels::Frame& frame, const kernels::LeafTable& leaves) {
   if (receivers_.empty() && senders_.empty()) return;
-  const auto timed = context_.watch.time(Phase::mpi);
+  const auto timed = context_.stopwatch.time(Phase::mpi);
   Communicator& ranks = context_.ranks;
   const int peers = static_cast<int>(receivers_.size());
   const Site* packed =
@@ -65,7 +65,7 @@ void SiteExchange::share(kernels::Buffer<Site>& sites, kernels::Span<const int> 
 
 void SiteExchange::answer(kernels::Span<SiteField> fields) {
   if (receivers_.empty() && senders_.empty()) return;
-  const auto timed = context_.watch.time(Phase::mpi);
+  const auto timed = context_.stopwatch.time(Phase::mpi);
   Communicator& ranks = context_.ranks;
   const int* first = packer_.first();
   answers_in_.resize(first[receivers_.size()]);
@@ -102,7 +102,7 @@ RowExchange<Real>::RowExchange(Context& context, const Route& route, int channel
 template <class Real>
 void RowExchange<Real>::start(const kernels::Expansions<Real>& rows) {
   if (route_.in.peers.empty() && route_.out.peers.empty()) return;
-  const auto timed = context_.watch.time(Phase::mpi);
+  const auto timed = context_.stopwatch.time(Phase::mpi);
   const std::int64_t width = rows.width();
   const auto bytes = [&](const Parcels& parcels, std::size_t p) {
     return (parcels.first[p + 1] - parcels.first[p]) * width * sizeof(Real);
@@ -124,7 +124,7 @@ void RowExchange<Real>::start(const kernels::Expansions<Real>& rows) {
 template <class Real>
 void RowExchange<Real>::finish(const kernels::Expansions<Real>& rows) {
   if (route_.in.peers.empty()) return;
-  const auto timed = context_.watch.time(Phase::mpi);
+  const auto timed = context_.stopwatch.time(Phase::mpi);
   context_.ranks.finish_receiving(channel_);
   kernels::unpack_rows<Real>(inbox_.upload(), rows.width(), slots_in_.span(), rows.values);
 }

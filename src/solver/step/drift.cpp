@@ -34,7 +34,7 @@ void Drift::restart() {
 // A wrong count would only shift the grid once, by a period over the number of charges.
 Vector3d Drift::follow(const Lattice& lattice, const Input& input) {
   const kernels::AtomArrays& atoms = input.atoms;
-  const auto timed = context_.watch.time(Phase::bin);
+  const auto timed = context_.stopwatch.time(Phase::bin);
   Vector3d origin = Vector3d::Zero();
   for (int a = 0; a < lattice.periods; ++a) {
     origin += lattice.axes.row(a).dot(lattice.origin) * lattice.axes.row(a).transpose();
@@ -50,7 +50,7 @@ Vector3d Drift::follow(const Lattice& lattice, const Input& input) {
   sums[MotionSums::strangers] += resized ? 1 : 0;
   for (const double count : input.faults.counts) sums[MotionSums::unusable] += count;
   {
-    const auto timed_mpi = context_.watch.time(Phase::mpi);
+    const auto timed_mpi = context_.stopwatch.time(Phase::mpi);
     context_.ranks.sum(sums.data(), sums.size());
   }
 

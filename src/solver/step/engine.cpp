@@ -55,7 +55,7 @@ class EngineIn final : public Engine {
   int levels() const override { return static_cast<int>(shapes_.size()); }
 
   Placement place(const Lattice& lattice, const Input& input) override {
-    const auto timed = context_.watch.time(Phase::bin);
+    const auto timed = context_.stopwatch.time(Phase::bin);
     lattice_ = lattice;
     atoms_ = input.atoms;
     frame_ = plan_.frame(lattice);
@@ -91,7 +91,7 @@ class EngineIn final : public Engine {
   Sum sum_for_probes() override { return sum(false, true); }
 
   void deliver(const Output& output) override {
-    const auto timed = context_.watch.time(Phase::collect);
+    const auto timed = context_.stopwatch.time(Phase::collect);
     const double scale = output.scale * to_potential();
     const Matrix3d to_field = scale / plan_.length_unit() * lattice_.axes.transpose();
     const Eigen::Vector3d mean = plan_.charge_unit * to_field * mean_force_;
@@ -108,7 +108,7 @@ class EngineIn final : public Engine {
   }
 
   void deliver_atom_virials(double scale, kernels::Span<double> virials) override {
-    const auto timed = context_.watch.time(Phase::collect);
+    const auto timed = context_.stopwatch.time(Phase::collect);
     tree_->add_atom_virials(bins_.copies());
     const kernels::SiteVirials of_sites = site_virials(sites_.span().size, excluding_sites());
     bins_.collect_virials({sites_.span(), homes_.span()}, frame_, background_, excluding_sites(),
@@ -125,10 +125,10 @@ class EngineIn final : public Engine {
  private:
   Sum sum(bool virial, bool only_probes) {
     only_probes_ = only_probes;
-    const auto timed = context_.watch.time(Phase::collect);
+    const auto timed = context_.stopwatch.time(Phase::collect);
     const Matrix3d leaf = to_matrix(frame_.leaf);
     if (far_) {
-      const auto timed_far = context_.watch.time(Phase::far);
+      const auto timed_far = context_.stopwatch.time(Phase::far);
       far_->follow(leaf, virial || with_atom_virials_, far_->tolerated_strain(charge_));
     }
     const double background = background_strength(lattice_.periods, leaf * cell_in_leaves());
@@ -216,7 +216,7 @@ class EngineIn final : public Engine {
 
   template <std::size_t Count>
   void reduce(std::array<double, Count>& sums) {
-    const auto timed = context_.watch.time(Phase::mpi);
+    const auto timed = context_.stopwatch.time(Phase::mpi);
     context_.ranks.finish_sending();
     context_.ranks.sum(sums.data(), Count);
   }
@@ -227,7 +227,7 @@ class EngineIn final : public Engine {
     sites_.resize(atoms_.count);
     const int started = excluding_sites();
     if (started > 0) {
-      const auto timed = context_.watch.time(Phase::exclusions);
+      const auto timed = context_.stopwatch.time(Phase::exclusions);
       kernels::exclude_pairs(atoms_, frame_, virial || with_atom_virials_, sites_.span(),
                              fields_.resize(started), site_virials(started, 0),
                              sums.part(Tally::exclusions, ExclusionSums::count));
@@ -235,7 +235,7 @@ class EngineIn final : public Engine {
     exchange_->share(sites_, homes_.span(), frame_, leaves_.table());
     const kernels::SiteArrays sites{sites_.span(), homes_.span()};
     {
-      const auto timed = context_.watch.time(Phase::bin);
+      const auto timed = context_.stopwatch.time(Phase::bin);
       bins_.sort(sites, frame_, leaves_.table(), leaves_.kept, own_copies_, with_atom_virials_);
     }
     kernels::Copies<Real> copies = bins_.copies();
@@ -250,7 +250,7 @@ class EngineIn final : public Engine {
   }
 
   void rebuild() {
-    const auto timed = context_.watch.time(Phase::lists);
+    const auto timed = context_.stopwatch.time(Phase::lists);
     const Announcement announcement(sites_.span(), homes_.span(), frame_, context_.ranks);
     exchange_.reset();
     tree_.reset();

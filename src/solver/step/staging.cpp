@@ -55,7 +55,7 @@ int Staging::count_entries(const Atoms& atoms) {
 }
 
 Input Staging::input(const Atoms& atoms, bool probes) {
-  const auto timed = context_.watch.time(Phase::bin);
+  const auto timed = context_.stopwatch.time(Phase::bin);
   Input input;
   const int entries = count_entries(atoms);
   const std::optional<Fault> fault = fault_of(atoms, entries, context_.ranks.size());
@@ -117,7 +117,7 @@ Output Staging::output(const Atoms& atoms, const Request& request) {
 
 void Staging::finish(const Output& output, const Request& request) {
   if (!separate_) return;
-  const auto timed = context_.watch.time(Phase::collect);
+  const auto timed = context_.stopwatch.time(Phase::collect);
   const auto copy_out = [](double* host, kernels::Span<double> values) {
     if (values.size > 0) kernels::Device::copy_out(host, values.data, values.size * sizeof(double));
   };

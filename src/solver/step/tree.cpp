@@ -141,7 +141,7 @@ void Tree<Real>::sum(kernels::PairJob<Real> pairs, kernels::Span<double> virial,
 
   upward(pairs.copies, {});
   if (with_pairs) {  // The multipoles travel meanwhile.
-    const auto timed = context_.watch.time(Phase::p2p);
+    const auto timed = context_.stopwatch.time(Phase::p2p);
     pairs.virials = virials(0, owned_leaves_);
     near_.sum(kernels_, pairs);
   }
@@ -179,12 +179,12 @@ void Tree<Real>::add_atom_virials(const kernels::Copies<Real>& copies) {
 
 template <class Real>
 void Tree<Real>::upward(const kernels::Copies<Real>& copies, const Channel& channel) {
-  const auto timed = context_.watch.time(Phase::m2m);
+  const auto timed = context_.stopwatch.time(Phase::m2m);
   for (std::size_t depth = 0;; ++depth) {
     Tier& tier = tiers_[depth];
     const kernels::Expansions<Real>& rows = tier.multipoles[channel.index];
     if (tier.leaves > 0) {  // M2M has left their rows empty
-      const auto timed_leaves = context_.watch.time(Phase::p2m);
+      const auto timed_leaves = context_.stopwatch.time(Phase::p2m);
       kernels_.p2m(leaf_job(copies, tier, rows), tier.leaves);
     }
     if (depth + 1 == tiers_.size()) break;
@@ -197,7 +197,7 @@ void Tree<Real>::upward(const kernels::Copies<Real>& copies, const Channel& chan
 
 template <class Real>
 void Tree<Real>::across(const Channel& channel) {
-  const auto timed = context_.watch.time(Phase::m2l);
+  const auto timed = context_.stopwatch.time(Phase::m2l);
   int rotated = 0;
   for (std::size_t depth = 0; depth < tiers_.size(); ++depth) {
     Tier& tier = tiers_[depth];
@@ -213,7 +213,7 @@ void Tree<Real>::across(const Channel& channel) {
 
 template <class Real>
 void Tree<Real>::far_field(int channel) {
-  const auto timed = context_.watch.time(Phase::far);
+  const auto timed = context_.stopwatch.time(Phase::far);
   const Tier& root = tiers_.back();
   if (far_ == nullptr || root.owned == 0) return;
   kernels::FarFieldJob<Real> job = far_->job<Real>();
@@ -227,7 +227,7 @@ void Tree<Real>::far_field(int channel) {
 /// Leaves nothing in the locals of the second channel but the root's far slope by a strain.
 template <class Real>
 void Tree<Real>::far_slope(int strain) {
-  const auto timed = context_.watch.time(Phase::far);
+  const auto timed = context_.stopwatch.time(Phase::far);
   for (const Tier& tier : tiers_) {
     kernels::Device::zero(tier.locals[1].values.data, tier.locals[1].values.size * sizeof(Real));
   }
@@ -241,7 +241,7 @@ void Tree<Real>::far_slope(int strain) {
 
 template <class Real>
 void Tree<Real>::downward(const Channel& channel) {
-  const auto timed = context_.watch.time(Phase::l2l);
+  const auto timed = context_.stopwatch.time(Phase::l2l);
   for (std::size_t depth = tiers_.size() - 1; depth > 0; --depth) {
     tiers_[depth].down.start(tiers_[depth].locals[channel.index]);
     tiers_[depth].down.finish(tiers_[depth].locals[channel.index]);
@@ -254,7 +254,7 @@ template <class Real>
 void Tree<Real>::l2p(const kernels::Copies<Real>& copies, int channel, bool only_far) {
   for (const Tier& tier : tiers_) {
     if (tier.leaves == 0) continue;
-    const auto timed = context_.watch.time(Phase::l2p);
+    const auto timed = context_.stopwatch.time(Phase::l2p);
     kernels::LeafJob<Real> job = leaf_job(copies, tier, tier.locals[channel]);
     if (only_far) job.unused_degrees = tier.degrees_beyond_far;
     kernels_.l2p(job, tier.leaves);
