@@ -48,7 +48,7 @@ if(NOT lammps_targets MATCHES "MPI::MPI_CXX" OR NOT PERIODIZE_MPI)
 endif()
 string(REGEX MATCH "LAMMPS_(SMALLSMALL|SMALLBIG|BIGBIG)" lammps_sizes "${lammps_targets}")
 
-# The class that lammps_package/electrode/lammps_interface.h stands in for gained a virtual
+# The class that lammps_package/seam/electrode_interface.h stands in for gained a virtual
 # destructor between 4 Feb and 22 Jul 2025. The library shows it, if it has that package.
 file(GLOB lammps_libraries ${LAMMPS_LIBRARY_DIR}/liblammps*.so)
 execute_process(COMMAND ${CMAKE_NM} -D ${lammps_libraries} COMMAND grep _ZThn.*EwaldElectrode

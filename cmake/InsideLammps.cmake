@@ -43,9 +43,13 @@ function(periodize_add_styles)
 endfunction()
 
 periodize_add_solver()
-set_property(GLOBAL APPEND PROPERTY KSPACE ${periodize_root}/lammps_package/kspace_periodize.h)
-if(PKG_KOKKOS)
-  set_property(GLOBAL APPEND PROPERTY KSPACE
-    ${periodize_root}/lammps_package/kspace_periodize_kokkos.h)
-endif()
+# As in any package, a header's name tells which kind of style it declares.
+foreach(periodize_kind kspace fix compute)
+  file(GLOB periodize_headers CONFIGURE_DEPENDS ${periodize_root}/lammps_package/${periodize_kind}_*.h)
+  if(NOT PKG_KOKKOS)
+    list(FILTER periodize_headers EXCLUDE REGEX "_kokkos\\.h$")
+  endif()
+  string(TOUPPER ${periodize_kind} periodize_kind)
+  set_property(GLOBAL APPEND PROPERTY ${periodize_kind} ${periodize_headers})
+endforeach()
 cmake_language(DEFER CALL periodize_add_styles)

@@ -1,14 +1,14 @@
 include(StyleSources)
 
 # LAMMPS opens periodizeplugin.so, which checks that it may open periodize_style.so.
-add_library(periodizeplugin MODULE plugin/plugin.cpp)
-target_compile_definitions(periodizeplugin PRIVATE
+add_library(periodizeplugin MODULE seam/plugin/plugin.cpp)
+set_property(SOURCE seam/plugin/plugin.cpp seam/plugin/styles.cpp PROPERTY COMPILE_DEFINITIONS
   PERIODIZE_LAMMPS_RELEASE="${LAMMPS_RELEASE}" PERIODIZE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(periodizeplugin PRIVATE $<BUILD_INTERFACE:LAMMPS::headers> ${CMAKE_DL_LIBS})
 # It calls no MPI function, and must load where the MPI that it was built for is missing.
 target_link_options(periodizeplugin PRIVATE LINKER:--as-needed)
 
-add_library(periodize_style MODULE plugin/plugin_factory.cpp ${periodize_style_sources})
+add_library(periodize_style MODULE seam/plugin/styles.cpp ${periodize_style_sources})
 target_include_directories(periodize_style PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(periodize_style PRIVATE periodize LAMMPS::headers)
 add_dependencies(periodizeplugin periodize_style)
@@ -20,7 +20,7 @@ foreach(module periodizeplugin periodize_style)
   # The version script keeps our Kokkos apart from one inside LAMMPS. LAMMPS of 4 Feb 2025 closes
   # plugins before it deletes their styles, hence nodelete.
   target_link_options(${module} PRIVATE
-    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/plugin/plugin.map LINKER:-z,nodelete)
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/seam/plugin/plugin.map LINKER:-z,nodelete)
 endforeach()
 
 # The launcher `lmp` in the build folder: LAMMPS with this plugin.

@@ -11,8 +11,8 @@ KSpaceStyle(periodize,Periodize);
 #include <optional>
 #include <string>
 
-#include "electrode/lammps_interface.h"
 #include "kspace.h"
+#include "seam/electrode_interface.h"
 
 namespace periodize {
 struct Atoms;

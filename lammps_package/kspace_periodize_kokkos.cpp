@@ -9,6 +9,7 @@
 #include "error.h"
 #include "force.h"
 #include "kokkos.h"
+#include "seam/kokkos_arrays.h"
 #include "views/rows_of_doubles.h"
 #include "views/special_lists.h"
 
@@ -18,13 +19,8 @@ namespace {
 constexpr ExecutionSpace device_space = ExecutionSpaceFromDevice<LMPDeviceType>::space;
 constexpr unsigned device_datamask = X_MASK | Q_MASK | F_MASK;
 
-template <class DualView>
-auto on_device(DualView& array) {
-  return array.template view<LMPDeviceType>();
-}
-
-template <class DualView>
-using DeviceView = decltype(on_device(std::declval<DualView&>()));
+using Periodize_NS::DeviceView;
+using Periodize_NS::on_device;
 
 /// What SpecialLists reads.
 struct DeviceBonds {
@@ -43,13 +39,6 @@ struct DeviceBonds {
     return AtomKokkos::map_kokkos<LMPDeviceType>(id, map_style, map_array, map_hash);
   }
 };
-
-// Later releases have this flag, and copy the arrays of a style without it to the host and back.
-template <class Style>
-auto set_kokkosable(Style* style, bool value) -> decltype(void(style->kokkosable)) {
-  style->kokkosable = value ? 1 : 0;
-}
-[[maybe_unused]] void set_kokkosable(void* /*style*/, bool /*value*/) {}
 
 }  // namespace
 
@@ -77,7 +66,7 @@ void PeriodizeKokkos::init() {
   on_device_ = !needs_host();
   execution_space = on_device_ ? device_space : Host;
   datamask_read = on_device_ ? device_datamask : host_datamask_;
-  set_kokkosable(this, on_device_);
+  Periodize_NS::set_kokkosable(this, on_device_);
   // While host and device styles overlap, verlet/kk merges their forces by itself, and misses those
   // in atom->f where that is a third array. Without overlap it copies the forces to and fro.
   if (!on_device_) lmp->kokkos->allow_overlap = 0;

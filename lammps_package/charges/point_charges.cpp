@@ -1,9 +1,9 @@
 #include "charges/point_charges.h"
 
 #include "atom.h"
-#include "common/masks.h"
 #include "neighbor.h"
 #include "pair/pair_link.h"
+#include "seam/masks.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 

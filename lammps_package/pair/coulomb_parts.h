@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "pair/pair_parts.h"
 #include "pair/pair_rules.h"
 #include "pointers.h"
+#include "seam/pair_parts.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 

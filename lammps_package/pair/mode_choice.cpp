@@ -12,8 +12,8 @@
 #include "neighbor.h"
 #include "pair.h"
 #include "pair/coulomb_parts.h"
-#include "script/hidden_settings.h"
 #include "script/script_needs.h"
+#include "seam/respa.h"
 #include "update.h"
 
 namespace LAMMPS_NS::Periodize_NS {
@@ -102,9 +102,11 @@ std::string Chooser::reason_to_keep_cutoff() const {
     if (part.rule.role != PairRole::plain) {
       return text("pair style ", part.style, " needs its Coulomb cutoff");
     }
-    if (part.own_special_weights) return "a sub-style has special weights of its own";
+    if (part.own_coulomb_weights) return "a sub-style has special weights of its own";
   }
-  if (respa_has_inner_level(lmp)) return "rRESPA's inner level needs the Coulomb cutoff";
+  if (const auto levels = respa_levels(lmp, -1); levels && levels->divides_pair) {
+    return "rRESPA's inner level needs the Coulomb cutoff";
+  }
   if (!settings_.may_shorten_cutoff) return "kspace_modify cutoff/adjust is no";
   return obstacle_to_special_lists();
 }
@@ -128,7 +130,7 @@ std::string Chooser::reason_only_split_is_right() const {
       !obstacle.empty() && (!kept || softened)) {
     return obstacle;
   }
-  if (softened && parts_.find([](auto& part) { return part.own_special_weights; }) != nullptr) {
+  if (softened && parts_.find([](auto& part) { return part.own_coulomb_weights; }) != nullptr) {
     return "core/shell or Thole sub-styles are mixed with pair_modify special";
   }
   if (kept && is_molecular_hybrid()) return "hybrid/molecular must apply special_bonds";

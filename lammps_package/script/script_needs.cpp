@@ -6,13 +6,13 @@
 #include "common/text.h"
 #include "compute.h"
 #include "fix.h"
-#include "force.h"
 #include "input.h"
 #include "lammps.h"
 #include "modify.h"
 #include "neighbor.h"
 #include "output.h"
-#include "script/hidden_settings.h"
+#include "seam/hidden_settings.h"
+#include "seam/style_names.h"
 #include "update.h"
 
 namespace LAMMPS_NS::Periodize_NS {
@@ -28,16 +28,14 @@ std::string title(Kind kind, const std::string& style) {
 ScriptNeeds::ScriptNeeds(LAMMPS* lmp) {
   add_command(lmp);
   add_fixes_and_computes(lmp);
-  for (Dump* dump : lmp->output->get_dump_list()) add(Kind::dump, style_of(dump));
-  // This finds the sub-styles of a hybrid too.
-  for (const auto& [style, creator] : *lmp->force->bond_map) {
-    if (lmp->force->bond_match(style) != nullptr) add(Kind::bond, style);
-  }
+  for (Dump* dump : lmp->output->get_dump_list()) add(Kind::dump, style_of(lmp, dump));
+  for (const std::string& style : bond_styles_in_use(lmp)) add(Kind::bond, style);
 }
 
 void ScriptNeeds::add_fixes_and_computes(LAMMPS* lmp) {
   for (const Fix* fix : lmp->modify->get_fix_list()) add(Kind::fix, fix->style);
-  for (const Compute* compute : lmp->modify->get_compute_list()) {
+  const std::vector<Compute*> computes = lmp->modify->get_compute_list();
+  for (const Compute* compute : computes) {
     const bool has_terms = (add(Kind::compute, compute->style) & Need::terms) != 0;
     if (has_terms && !keeps_pair_with_kspace(lmp, *compute)) {
       add_share(text("compute ", compute->style, " takes the pair and kspace terms apart"));
@@ -50,7 +48,7 @@ void ScriptNeeds::add_fixes_and_computes(LAMMPS* lmp) {
 void ScriptNeeds::add_command(LAMMPS* lmp) {
   const std::string name = lmp->input->command != nullptr ? lmp->input->command : "";
   // The commands that are built into Input cannot grow in number from outside.
-  if (lmp->input->command_map->count(name) != 0 || listed_needs(Kind::command, name)) {
+  if (is_command_style(lmp, name) || listed_needs(Kind::command, name)) {
     add(Kind::command, name);
   }
   // A command or a caller of the library asks for its list before it initializes LAMMPS.

@@ -7,19 +7,8 @@
 #include "comm.h"
 #include "common/text.h"
 #include "lammps.h"
+#include "seam/citation.h"
 #include "utils.h"
-
-// LAMMPS of 4 Jul 2026 installs citeme.h without a header that it includes.
-#if __has_include("safe_pointers.h")
-#include "citeme.h"
-#else
-namespace LAMMPS_NS {
-class CiteMe {
- public:
-  void add(const std::string& reference);
-};
-}  // namespace LAMMPS_NS
-#endif
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {
@@ -47,17 +36,16 @@ double seconds_in(const periodize::Report& report, const std::string& phase) {
 }  // namespace
 
 void cite_method(LAMMPS* lmp) {
-  if (lmp->citeme == nullptr) return;
-  lmp->citeme->add(
-      "kspace_style periodize: Gumerov and Duraiswami, J. Comput. Phys. 272, 307 (2014)\n\n"
-      "@Article{Gumerov2014,\n"
-      " author = {N. A. Gumerov and R. Duraiswami},\n"
-      " title = {A Method to Compute Periodic Sums},\n"
-      " journal = {J.~Comput.\\ Phys.},\n"
-      " year = 2014,\n"
-      " volume = 272,\n"
-      " pages = {307--326}\n"
-      "}\n\n");
+  cite(lmp,
+       "kspace_style periodize: Gumerov and Duraiswami, J. Comput. Phys. 272, 307 (2014)\n\n"
+       "@Article{Gumerov2014,\n"
+       " author = {N. A. Gumerov and R. Duraiswami},\n"
+       " title = {A Method to Compute Periodic Sums},\n"
+       " journal = {J.~Comput.\\ Phys.},\n"
+       " year = 2014,\n"
+       " volume = 272,\n"
+       " pages = {307--326}\n"
+       "}\n\n");
 }
 
 void log_split(LAMMPS* lmp, double g_ewald, double relative_error) {

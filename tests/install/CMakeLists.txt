@@ -5,9 +5,8 @@ add_test(NAME install.plugin_loads COMMAND ${PROJECT_BINARY_DIR}/lmp ${madelung}
 
 # Builds the loader alone, as if for `release`, and expects LAMMPS to go on without the style.
 function(add_refusal_test name release reason)
-  add_library(${name} MODULE ${PROJECT_SOURCE_DIR}/lammps_package/plugin/plugin.cpp)
-  target_compile_definitions(${name} PRIVATE
-    PERIODIZE_LAMMPS_RELEASE="${release}" PERIODIZE_VERSION="0")
+  add_library(${name} MODULE ${PROJECT_SOURCE_DIR}/lammps_package/seam/plugin/plugin.cpp)
+  target_compile_definitions(${name} PRIVATE PERIODIZE_LAMMPS_RELEASE="${release}")
   target_link_libraries(${name} PRIVATE LAMMPS::headers ${CMAKE_DL_LIBS})
   set_target_properties(${name} PROPERTIES OUTPUT_NAME periodizeplugin PREFIX ""
     LIBRARY_OUTPUT_DIRECTORY ${name} EXPORT_COMPILE_COMMANDS OFF)
@@ -29,7 +28,7 @@ endif()
 add_test(NAME install.kokkos_is_hidden COMMAND
   ${CMAKE_NM} --dynamic --defined-only $<TARGET_FILE:periodize_style>)
 set_tests_properties(install.kokkos_is_hidden PROPERTIES
-  PASS_REGULAR_EXPRESSION "^[0-9a-f]+ T periodize_create_style\n$")
+  PASS_REGULAR_EXPRESSION "^[0-9a-f]+ T periodize_register_styles\n$")
 
 add_test(NAME install.lammps_version COMMAND
   ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/lammps_version.cmake)

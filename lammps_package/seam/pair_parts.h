@@ -1,6 +1,7 @@
 #ifndef LMP_PERIODIZE_PAIR_PARTS_H
 #define LMP_PERIODIZE_PAIR_PARTS_H
 
+#include <cstdio>
 #include <string>
 #include <vector>
 
@@ -15,8 +16,10 @@ namespace LAMMPS_NS::Periodize_NS {
 struct PairPart {
   Pair* pair = nullptr;
   std::string style;
-  /// Whether `pair_modify pair ... special` gave it Coulomb weights of its own.
+  /// Whether `pair_modify pair ... special` gave it LJ or Coulomb weights of its own.
   bool own_special_weights = false;
+  /// Whether that gave it Coulomb weights of its own.
+  bool own_coulomb_weights = false;
   /// Whether hybrid/scaled multiplies it by anything but a constant 1.
   bool scaled = false;
   /// The hybrid style that it is a part of, or null.
@@ -28,6 +31,9 @@ struct PairPart {
 
 /// Empty if there is no pair style.
 std::vector<PairPart> pair_parts(LAMMPS* lmp);
+
+/// The bytes that `write`, such as Pair::write_restart_settings, sends to a file.
+std::string written_by(LAMMPS* lmp, Pair* pair, void (Pair::*write)(FILE*));
 
 /// Where a CHARMM pair style starts to switch its potential off; 0 for other styles.
 double switching_distance(LAMMPS* lmp);

@@ -1,6 +1,6 @@
-// LAMMPS does not install pair_hybrid.h, and that class keeps its sub-styles protected. Its restart
-// record, whose format must stay fixed, tells all that is needed about them.
-#include "pair/pair_parts.h"
+// LAMMPS's hybrid styles keep their sub-styles protected, in classes that differ by accelerator.
+// Their restart record, whose format must stay fixed, tells all that is needed about them.
+#include "seam/pair_parts.h"
 
 #include <algorithm>
 #include <cstdio>
@@ -13,17 +13,7 @@
 #include "force.h"
 #include "lammps.h"
 #include "pair.h"
-
-#if __has_include("pair_hybrid.h")
-#include "pair_hybrid.h"
-#else
-namespace LAMMPS_NS {
-class PairHybrid {
- public:
-  int check_ijtype(int type, int other_type, char* style);
-};
-}  // namespace LAMMPS_NS
-#endif
+#include "seam/lammps_classes.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 namespace {
@@ -31,19 +21,6 @@ namespace {
 [[noreturn]] void unreadable(LAMMPS* lmp) {
   lmp->error->all(FLERR, text("Kspace style periodize cannot list the sub-styles of pair style ",
                               lmp->force->pair_style, ". Use hybrid or hybrid/overlay"));
-}
-
-/// The bytes that `write` sends to a file.
-std::string written_by(LAMMPS* lmp, Pair* pair, void (Pair::*write)(FILE*)) {
-  char* bytes = nullptr;
-  std::size_t size = 0;
-  FILE* stream = open_memstream(&bytes, &size);
-  if (stream == nullptr) unreadable(lmp);
-  (pair->*write)(stream);
-  const bool complete = std::fclose(stream) == 0;
-  const std::unique_ptr<char, decltype(&std::free)> owner(bytes, &std::free);
-  if (!complete) unreadable(lmp);
-  return {bytes, size};
 }
 
 class Record {
@@ -93,8 +70,9 @@ std::vector<PairPart> hybrid_parts(LAMMPS* lmp) {
     part.pair = lmp->force->pair_match(part.style, 1, static_cast<int>(earlier) + 1);
     if (part.pair == nullptr) unreadable(lmp);
     record.take(written_by(lmp, part.pair, &Pair::write_restart_settings).size());
-    record.skip_weights();
-    part.own_special_weights = record.skip_weights();
+    const bool own_lj_weights = record.skip_weights();
+    part.own_coulomb_weights = record.skip_weights();
+    part.own_special_weights = own_lj_weights || part.own_coulomb_weights;
     parts.push_back(part);
   }
   if (plain_name(lmp->force->pair_style) == "hybrid/scaled") {
@@ -108,6 +86,18 @@ std::vector<PairPart> hybrid_parts(LAMMPS* lmp) {
 }
 
 }  // namespace
+
+std::string written_by(LAMMPS* lmp, Pair* pair, void (Pair::*write)(FILE*)) {
+  char* bytes = nullptr;
+  std::size_t size = 0;
+  FILE* stream = open_memstream(&bytes, &size);
+  if (stream == nullptr) unreadable(lmp);
+  (pair->*write)(stream);
+  const bool complete = std::fclose(stream) == 0;
+  const std::unique_ptr<char, decltype(&std::free)> owner(bytes, &std::free);
+  if (!complete) unreadable(lmp);
+  return {bytes, size};
+}
 
 bool PairPart::covers(int type, int other_type) const {
   // Without coefficients, Pair::init is about to stop the run.

@@ -16,18 +16,7 @@
 
 namespace {
 
-using Factory = void* (*)(void*);
-
-/// The layout of lammpsplugin_t, whose header LAMMPS does not install.
-struct Registration {
-  const char* lammps_release;
-  const char* kind;
-  const char* name;
-  const char* description;
-  const char* author;
-  Factory factory;
-  void* module;
-};
+using Entry = void (*)(void* lammps, void* module, void* register_function);
 
 /// What must be the same when the plugin is compiled and when it is loaded.
 struct Abi {
@@ -67,7 +56,7 @@ Abi running_abi(void* lammps) {
           lammps_extract_setting(lammps, "bigint")};
 }
 
-Factory load_style(void* lammps) {
+Entry load_styles(void* lammps) {
   const std::string compiled = compiled_abi().describe();
   const std::string running = running_abi(lammps).describe();
   if (compiled != running) {
@@ -75,30 +64,23 @@ Factory load_style(void* lammps) {
                              ". Rebuild periodize against this LAMMPS and its MPI.");
   }
   Dl_info self{};
-  dladdr(reinterpret_cast<void*>(&load_style), &self);
+  dladdr(reinterpret_cast<void*>(&load_styles), &self);
   const auto path = std::filesystem::canonical(self.dli_fname).parent_path() / "periodize_style.so";
   void* module = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
-  void* factory = module != nullptr ? dlsym(module, "periodize_create_style") : nullptr;
-  if (factory == nullptr) {
+  void* entry = module != nullptr ? dlsym(module, "periodize_register_styles") : nullptr;
+  if (entry == nullptr) {
     throw std::runtime_error(std::string(dlerror()) +
                              ". Keep periodize_style.so beside periodizeplugin.so, and the "
                              "libraries that it needs on the library path.");
   }
-  return reinterpret_cast<Factory>(factory);
+  return reinterpret_cast<Entry>(entry);
 }
 
 }  // namespace
 
 extern "C" void lammpsplugin_init(void* lammps, void* module, void* register_function) {
   try {
-    Registration style{PERIODIZE_LAMMPS_RELEASE,
-                       "kspace",
-                       "periodize",
-                       "kspace_style periodize " PERIODIZE_VERSION,
-                       "the periodize project",
-                       load_style(lammps),
-                       module};
-    reinterpret_cast<void (*)(Registration*, void*)>(register_function)(&style, lammps);
+    load_styles(lammps)(lammps, module, register_function);
   } catch (const std::runtime_error& refusal) {
     // Not fatal: a plugin on LAMMPS_PLUGIN_PATH is also offered to runs that do not use it.
     if (lammps_extract_setting(lammps, "world_rank") == 0) {

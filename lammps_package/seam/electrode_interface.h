@@ -1,5 +1,5 @@
-#ifndef LMP_PERIODIZE_LAMMPS_INTERFACE_H
-#define LMP_PERIODIZE_LAMMPS_INTERFACE_H
+#ifndef LMP_PERIODIZE_ELECTRODE_INTERFACE_H
+#define LMP_PERIODIZE_ELECTRODE_INTERFACE_H
 
 // Fix electrode/* casts the kspace style to the class ElectrodeKSpace.
 #if __has_include("electrode_kspace.h")
