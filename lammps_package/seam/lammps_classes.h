@@ -2,7 +2,7 @@
 #define LMP_PERIODIZE_LAMMPS_CLASSES_H
 
 // The classes whose headers LAMMPS does not install: the real ones in a source tree, and stand-ins
-// elsewhere. tests/install/stand-ins holds each stand-in to its real header.
+// elsewhere. tests/install/newest-source holds each stand-in to its real header.
 
 #if __has_include("compute_pe.h")
 #define PERIODIZE_REAL_CLASSES
@@ -17,6 +17,7 @@
 #include "compute_pressure.h"
 #include "compute_stress_atom.h"
 #include "dump.h"
+#include "lammpsplugin.h"
 #include "neigh_request.h"
 #include "pair_hybrid.h"
 
@@ -27,6 +28,16 @@
 
 #include "compute.h"
 
+struct lammpsplugin_t {
+  const char *version, *style, *name, *info, *author;
+  union {
+    void* (*v1)(void*);
+    void* (*v2)(void*, int, char**);
+  } creator;
+  void* handle;
+};
+using lammpsplugin_regfunc = void (*)(lammpsplugin_t*, void*);
+
 namespace LAMMPS_NS {
 
 // The dynamic linker checks the names and arguments of these functions when the plugin loads.
@@ -35,7 +46,11 @@ struct CiteMe {
 };
 struct NeighRequest {
   void apply_flags(int flags);
+#ifdef PERIODIZE_FIXED_CUTOFFS
+  void set_cutoff_fixed(double cutoff);
+#else
   void set_cutoff(double cutoff);
+#endif
 };
 struct PairHybrid {
   int check_ijtype(int type, int other_type, char* style);

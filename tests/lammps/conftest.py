@@ -3,6 +3,17 @@ import pytest
 pytest.register_assert_rewrite("harness")
 
 
+def pytest_addoption(parser):
+    meaning = "the exit status of a run in which a test was skipped and none failed"
+    parser.addoption("--status-after-skips", type=int, default=0, help=meaning)
+
+
+def pytest_sessionfinish(session, exitstatus):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if exitstatus == 0 and reporter.stats.get("skipped"):
+        session.exitstatus = session.config.getoption("--status-after-skips")
+
+
 @pytest.fixture
 def lammps(tmp_path):
     from harness import Lammps

@@ -1,7 +1,5 @@
-// Styles that periodize has never heard of get what kspace_style ewald gives them.
-#include <array>
+// A plugin with styles that periodize has never heard of, for test_unknown_styles.py.
 #include <cmath>
-#include <iostream>
 #include <string>
 
 #include "atom.h"
@@ -9,10 +7,9 @@
 #include "force.h"
 #include "kspace.h"
 #include "lammps.h"
-#include "library.h"
 #include "memory.h"
-#include "modify.h"
 #include "pair.h"
+#include "seam/lammps_classes.h"
 #include "update.h"
 
 namespace {
@@ -72,53 +69,19 @@ class PairShare : public Compute {
   }
 };
 
-double result(const std::string& kspace, const std::string& pair, const std::string& quantity) {
-  std::array<std::string, 6> words{"lmp", "-log", "none", "-screen", "none", "-nocite"};
-  std::array<char*, 7> arguments{};
-  for (std::size_t k = 0; k < words.size(); ++k) arguments[k] = words[k].data();
-  auto* const lammps =
-      static_cast<LAMMPS*>(lammps_open_no_mpi(words.size(), arguments.data(), nullptr));
-  for (const char* name : {"other/coul/long", "coul/long/gpu", "coul/long/intel"}) {
-    (*lammps->force->pair_map)[name] = [](LAMMPS* lmp) -> Pair* { return new OtherCoulomb(lmp); };
-  }
-  (*lammps->modify->compute_map)["share"] = [](LAMMPS* lmp, int count, char** list) -> Compute* {
-    return new PairShare(lmp, count, list);
-  };
-  const std::string script = R"(
-    units real
-    atom_style charge
-    lattice bcc 3
-    region cell block 0 2 0 2 0 2
-    create_box 1 cell
-    create_atoms 1 box
-    mass * 1
-    set atom 1*8 charge 1
-    set atom 9*16 charge -1
-    pair_style )" + pair + "\npair_coeff * *\nkspace_style " +
-                             kspace + "\nkspace_modify gewald 0.6\n" + quantity +
-                             "\nthermo_style custom pe c_result\nrun 0 post no";
-  lammps_commands_string(lammps, script.c_str());
-  const auto* value = static_cast<const double*>(
-      lammps_extract_compute(lammps, "result", LMP_STYLE_GLOBAL, LMP_TYPE_SCALAR));
-  const double found = lammps_has_error(lammps) == 0 && value != nullptr ? *value : NAN;
-  lammps_close(lammps);
-  return found;
-}
-
-bool matches_ewald(const std::string& pair, const std::string& quantity) {
-  const double expected = result("ewald 1e-9", pair, quantity);
-  const double found = result("periodize 1e-7", pair, quantity);
-  std::cout << pair << ", " << quantity << ": " << found << ", expected " << expected << '\n';
-  return std::abs(expected) > 1.0 && std::abs(found - expected) < 1e-3;
-}
-
 }  // namespace
 
-int main() {
-  bool right = matches_ewald("coul/long 6", "compute result all share");
-  for (const char* pair : {"other/coul/long", "coul/long/gpu", "coul/long/intel"}) {
-    right = matches_ewald(pair, "compute result all pe") && right;
+extern "C" void lammpsplugin_init(void* lammps, void* module, void* register_function) {
+  const auto add = reinterpret_cast<lammpsplugin_regfunc>(register_function);
+  lammpsplugin_t style{nullptr, "compute", "share", "a style of a test", "periodize", {}, module};
+  style.creator.v2 = [](void* lmp, int count, char** words) -> void* {
+    return new PairShare(static_cast<LAMMPS*>(lmp), count, words);
+  };
+  add(&style, lammps);
+  style.style = "pair";
+  style.creator.v1 = [](void* lmp) -> void* { return new OtherCoulomb(static_cast<LAMMPS*>(lmp)); };
+  for (const char* name : {"other/coul/long", "coul/long/gpu", "coul/long/intel"}) {
+    style.name = name;
+    add(&style, lammps);
   }
-  lammps_mpi_finalize();
-  return right ? 0 : 1;
 }

@@ -4,7 +4,7 @@
 
 #include "fix_periodize.h"
 #include "kspace_periodize.h"
-#include "seam/plugin/registration.h"
+#include "seam/lammps_classes.h"
 
 namespace LAMMPS_NS {
 namespace {
