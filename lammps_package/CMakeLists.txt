@@ -9,13 +9,13 @@ target_link_libraries(periodizeplugin PRIVATE $<BUILD_INTERFACE:LAMMPS::headers>
 target_link_options(periodizeplugin PRIVATE LINKER:--as-needed)
 
 add_library(periodize_style MODULE seam/plugin/styles.cpp ${periodize_style_sources})
-target_include_directories(periodize_style PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(periodize_style PRIVATE periodize LAMMPS::headers)
 add_dependencies(periodizeplugin periodize_style)
 
 foreach(module periodizeplugin periodize_style)
   set_target_properties(${module} PROPERTIES PREFIX "" SUFFIX .so
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugin)
+  target_include_directories(${module} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_options(${module} PRIVATE ${periodize_style_options})
   # The version script keeps our Kokkos apart from one inside LAMMPS. LAMMPS of 4 Feb 2025 closes
   # plugins before it deletes their styles, hence nodelete.
@@ -24,9 +24,13 @@ foreach(module periodizeplugin periodize_style)
 endforeach()
 
 # The launcher `lmp` in the build folder: LAMMPS with this plugin.
-list(GET MPI_CXX_LIBRARIES 0 mpi_library)
-cmake_path(GET mpi_library PARENT_PATH mpi_library_dir)
-set(PERIODIZE_LAMMPS_LIBRARY_PATH ${LAMMPS_LIBRARY_DIR}:${mpi_library_dir} CACHE INTERNAL "")
+set(library_path ${LAMMPS_LIBRARY_DIR})
+if(PERIODIZE_MPI AND MPI_CXX_LIBRARIES)
+  list(GET MPI_CXX_LIBRARIES 0 mpi_library)
+  cmake_path(GET mpi_library PARENT_PATH mpi_library_dir)
+  string(APPEND library_path :${mpi_library_dir})
+endif()
+set(PERIODIZE_LAMMPS_LIBRARY_PATH ${library_path} CACHE INTERNAL "")
 set(sanitizer_runtimes "")
 if(PERIODIZE_SANITIZE)
   target_compile_options(periodize_style PRIVATE -fsanitize-address-use-after-scope)

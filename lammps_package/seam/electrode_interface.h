@@ -8,11 +8,12 @@
 
 #include "lmptype.h"
 
+#define PERIODIZE_ELECTRODE_STAND_IN
+
 namespace LAMMPS_NS {
 
-/// Stands in for that class where its header is not at hand, as LAMMPS does not install it. The
-/// cast goes by the name, and the calls by the order of the functions. Nothing here needs a symbol
-/// of the ELECTRODE package, so a LAMMPS without it loads the plugin too.
+/// This stands in for that class, whose header LAMMPS does not install. The cast goes by the name,
+/// and the calls by the order of the functions, which the plugin checks when it loads.
 class ElectrodeKSpace {
  public:
 #ifdef PERIODIZE_ELECTRODE_DESTRUCTOR

@@ -21,7 +21,7 @@ ORDER = {
     "src/black_box": (".", "src/include src/math"),
     "src/solver": ("common far_field|ranks step planning .", "src/include src/math kokkos_kernels"),
     "lammps_package": (
-        "common seam electrode|neighbor|script|views pair charges style . seam/plugin",
+        "common seam|seam/serial electrode|neighbor|script|views pair charges style . seam/plugin",
         "src/include",
     ),
 }

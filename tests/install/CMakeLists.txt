@@ -1,4 +1,4 @@
-# The plugin's loader. The three install routes take minutes, so they are the scripts beside this.
+# The plugin's loader. The install routes take minutes, so they are the scripts beside this.
 
 set(madelung -in ${CMAKE_CURRENT_SOURCE_DIR}/in.madelung -log none -nocite)
 add_test(NAME install.plugin_loads COMMAND ${PROJECT_BINARY_DIR}/lmp ${madelung})
@@ -7,6 +7,7 @@ add_test(NAME install.plugin_loads COMMAND ${PROJECT_BINARY_DIR}/lmp ${madelung}
 function(add_refusal_test name release reason)
   add_library(${name} MODULE ${PROJECT_SOURCE_DIR}/lammps_package/seam/plugin/plugin.cpp)
   target_compile_definitions(${name} PRIVATE PERIODIZE_LAMMPS_RELEASE="${release}")
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/lammps_package)
   target_link_libraries(${name} PRIVATE LAMMPS::headers ${CMAKE_DL_LIBS})
   set_target_properties(${name} PROPERTIES OUTPUT_NAME periodizeplugin PREFIX ""
     LIBRARY_OUTPUT_DIRECTORY ${name} EXPORT_COMPILE_COMMANDS OFF)
@@ -23,6 +24,20 @@ if(NOT PERIODIZE_SANITIZE)
   add_refusal_test(other_mpi "${LAMMPS_RELEASE}" "it was built for .* with another MPI .8-bit")
   target_include_directories(other_mpi PRIVATE other_mpi)
   add_refusal_test(missing_style "${LAMMPS_RELEASE}" ".*Keep periodize_style.so beside")
+
+  # These headers are of the right release, but have one more member in a class.
+  file(READ ${LAMMPS_INCLUDE_DIR}/atom.h atom_header)
+  string(REPLACE "bigint natoms;" "bigint natoms, patched;" atom_header "${atom_header}")
+  file(GENERATE OUTPUT patched/atom.h CONTENT "${atom_header}")
+  add_refusal_test(patched_headers "${LAMMPS_RELEASE}" "the classes of this LAMMPS differ")
+  target_include_directories(patched_headers PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/patched)
+
+  # This stand-in for ElectrodeKSpace has a destructor if LAMMPS's class has none, and the reverse.
+  if(lammps_signs MATCHES "EwaldElectrode" AND NOT EXISTS ${LAMMPS_INCLUDE_DIR}/ELECTRODE)
+    add_refusal_test(other_electrodes "${LAMMPS_RELEASE}" "the classes of this LAMMPS differ")
+    target_compile_options(other_electrodes PRIVATE
+      -include ${CMAKE_CURRENT_SOURCE_DIR}/other_electrodes.h)
+  endif()
 endif()
 
 add_test(NAME install.kokkos_is_hidden COMMAND
@@ -32,3 +47,24 @@ set_tests_properties(install.kokkos_is_hidden PROPERTIES
 
 add_test(NAME install.lammps_version COMMAND
   ${CMAKE_COMMAND} -P ${CMAKE_CURRENT_SOURCE_DIR}/lammps_version.cmake)
+
+# Configures the project with `executable` and the headers of a LAMMPS of `release`.
+function(add_mismatch_test name executable release reason)
+  set(headers ${CMAKE_CURRENT_BINARY_DIR}/${name}/src)
+  file(WRITE ${headers}/kspace.h "")
+  file(WRITE ${headers}/version.h "#define LAMMPS_VERSION \"${release}\"\n")
+  add_test(NAME install.rejects_${name} COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B ${name}
+    -G ${CMAKE_GENERATOR} -D Kokkos_DIR=${Kokkos_DIR} -D LAMMPS_EXECUTABLE=${executable}
+    -D LAMMPS_HEADERS=${headers} ${ARGN})
+  # CMake breaks the lines of a message anywhere.
+  string(REPLACE " " "[ \n]+" reason "${reason}")
+  set_tests_properties(install.rejects_${name} PROPERTIES PASS_REGULAR_EXPRESSION "${reason}")
+endfunction()
+
+add_mismatch_test(other_headers ${LAMMPS_EXECUTABLE} "1 Jan 2099"
+  "is LAMMPS ${LAMMPS_VERSION}, but the headers in .* are those of 2099.1.1")
+add_mismatch_test(launcher ${PROJECT_BINARY_DIR}/lmp "${LAMMPS_RELEASE}" "not a script that starts it")
+if(LAMMPS_HAS_MPI)
+  add_mismatch_test(missing_mpi ${LAMMPS_EXECUTABLE} "${LAMMPS_RELEASE}" "but CMake found no MPI"
+    -D CMAKE_DISABLE_FIND_PACKAGE_MPI=on)
+endif()

@@ -3,65 +3,101 @@
 // calls that every release has, and opens the module with the style once they show a match.
 
 #include <dlfcn.h>
+#include <link.h>
 #include <mpi.h>
 
 #include <filesystem>
 #include <iostream>
 #include <stdexcept>
 #include <string>
+#include <typeinfo>
+#include <vector>
 
+#include "atom.h"
+#include "comm.h"
+#include "domain.h"
+#include "force.h"
 #include "library.h"
-#include "lmptype.h"
 #include "platform.h"
+#include "seam/electrode_interface.h"
+#include "update.h"
 
 namespace {
 
 using Entry = void (*)(void* lammps, void* module, void* register_function);
 
 /// What must be the same when the plugin is compiled and when it is loaded.
-struct Abi {
-  std::string release;
-  std::string mpi;
-  int communicator_bytes;
-  int id_bytes;
-  int total_bytes;
-
-  std::string describe() const {
-    return "LAMMPS " + release + " with " + mpi + " (" + std::to_string(8 * communicator_bytes) +
-           "-bit communicators, " + std::to_string(8 * id_bytes) + "-bit atom IDs, " +
-           std::to_string(8 * total_bytes) + "-bit totals)";
-  }
-};
-
-constexpr const char* other_mpi = "another MPI";
-
-Abi compiled_abi() {
-#if defined(OPEN_MPI)
-  const char* mpi = "Open MPI";
-#elif defined(MPICH_NAME)
-  const char* mpi = "MPICH";
-#else
-  const char* mpi = other_mpi;
-#endif
-  return {PERIODIZE_LAMMPS_RELEASE, mpi, sizeof(MPI_Comm), sizeof(LAMMPS_NS::tagint),
-          sizeof(LAMMPS_NS::bigint)};
+std::string describe(const std::string& release, const std::string& mpi, int communicator_bytes,
+                     int id_bytes, int total_bytes) {
+  const auto bits = [](int bytes) { return std::to_string(8 * bytes) + "-bit "; };
+  const std::string parallel = (mpi == "Open MPI" || mpi == "MPICH" ? mpi : "another MPI") + " (" +
+                               bits(communicator_bytes) + "communicators, ";
+  return "LAMMPS " + release + " with " + (mpi == "MPI STUBS" ? "no MPI (" : parallel) +
+         bits(id_bytes) + "atom IDs, " + bits(total_bytes) + "totals)";
 }
 
-Abi running_abi(void* lammps) {
-  const auto* release = static_cast<const char*>(lammps_extract_global(lammps, "lammps_version"));
-  const std::string mpi = LAMMPS_NS::platform::mpi_vendor();
-  const bool named = mpi == "Open MPI" || mpi == "MPICH" || mpi == "MPI STUBS";
-  return {release != nullptr ? release : "of unknown date", named ? mpi : other_mpi,
-          lammps_config_has_mpi_support(), lammps_extract_setting(lammps, "tagint"),
-          lammps_extract_setting(lammps, "bigint")};
+#if defined(MPI_STUBS)
+constexpr const char* compiled_mpi = "MPI STUBS";
+#elif defined(OPEN_MPI)
+constexpr const char* compiled_mpi = "Open MPI";
+#elif defined(MPICH_NAME)
+constexpr const char* compiled_mpi = "MPICH";
+#else
+constexpr const char* compiled_mpi = "";
+#endif
+
+/// Updates and patches keep the date of a release, yet may move the members of its classes.
+bool headers_fit(LAMMPS_NS::LAMMPS* lmp) {
+  const auto is_at = [&](const char* name, const void* address) {
+    const void* found = lammps_extract_global(lmp, name);
+    return found == nullptr || found == address;
+  };
+  return is_at("ntimestep", &lmp->update->ntimestep) && is_at("qqr2e", &lmp->force->qqr2e) &&
+         is_at("special_coul", lmp->force->special_coul) && is_at("nmax", &lmp->atom->nmax) &&
+         is_at("q_flag", &lmp->atom->q_flag) && is_at("sublo", lmp->domain->sublo) &&
+         is_at("procgrid", lmp->comm->procgrid);
+}
+
+/// The virtual table of kspace_style ewald/electrode ends in the part for ElectrodeKSpace.
+bool electrode_interface_fits() {
+#ifdef PERIODIZE_ELECTRODE_STAND_IN
+  auto* const table = static_cast<void**>(dlsym(RTLD_DEFAULT, "_ZTVN9LAMMPS_NS14EwaldElectrodeE"));
+  if (table == nullptr) return true;
+  const std::string rows = typeid(LAMMPS_NS::bigint*).name();
+  std::vector<std::string> slots{"_ZTI", "compute_vectorEPdiib", "compute_vector_corrEPdiib",
+                                 "compute_matrixE" + rows + "PPdb", "matrix_corrE" + rows + "PPd"};
+#ifdef PERIODIZE_ELECTRODE_DESTRUCTOR
+  slots.insert(slots.begin() + 1, {"D1Ev", "D0Ev"});
+#endif
+  Dl_info found{};
+  void* symbol = nullptr;
+  if (dladdr1(static_cast<void*>(table), &found, &symbol, RTLD_DL_SYMENT) == 0) return false;
+  const std::size_t length = static_cast<ElfW(Sym)*>(symbol)->st_size / sizeof(void*);
+  void** slot = table + length - slots.size();
+  for (const std::string& name : slots) {
+    if (dladdr(*slot++, &found) == 0 || found.dli_sname == nullptr) return false;
+    if (std::string(found.dli_sname).find(name) == std::string::npos) return false;
+  }
+#endif
+  return true;
 }
 
 Entry load_styles(void* lammps) {
-  const std::string compiled = compiled_abi().describe();
-  const std::string running = running_abi(lammps).describe();
+  const std::string compiled = describe(PERIODIZE_LAMMPS_RELEASE, compiled_mpi, sizeof(MPI_Comm),
+                                        sizeof(LAMMPS_NS::tagint), sizeof(LAMMPS_NS::bigint));
+  const auto* release = static_cast<const char*>(lammps_extract_global(lammps, "lammps_version"));
+  const std::string running =
+      describe(release != nullptr ? release : "of unknown date", LAMMPS_NS::platform::mpi_vendor(),
+               lammps_config_has_mpi_support(), lammps_extract_setting(lammps, "tagint"),
+               lammps_extract_setting(lammps, "bigint"));
   if (compiled != running) {
     throw std::runtime_error("it was built for " + compiled + ", but this is " + running +
                              ". Rebuild periodize against this LAMMPS and its MPI.");
+  }
+  if (!headers_fit(static_cast<LAMMPS_NS::LAMMPS*>(lammps)) || !electrode_interface_fits()) {
+    throw std::runtime_error(
+        "the classes of this LAMMPS differ from those that it was built with. Rebuild periodize "
+        "with LAMMPS_HEADERS set to the source tree of this LAMMPS.");
   }
   Dl_info self{};
   dladdr(reinterpret_cast<void*>(&load_styles), &self);
