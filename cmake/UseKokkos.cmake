@@ -30,7 +30,19 @@ foreach(backend CUDA HIP SYCL)
   endif()
 endforeach()
 
-if(PERIODIZE_REQUIRED_BACKEND AND NOT PERIODIZE_REQUIRED_BACKEND IN_LIST Kokkos_DEVICES)
+# hipcc passes these itself, and plain clang does not. Without them, each thread of M2L copies the
+# kernel's 3 kB argument into private memory. scripts/check-hip uses the same.
+if(Kokkos_ENABLE_HIP OR "HIP" IN_LIST Kokkos_DEVICES)
+  add_compile_options("SHELL:-mllvm -amdgpu-early-inline-all=true"
+    "SHELL:-mllvm -amdgpu-function-calls=false")
+endif()
+
+if(PERIODIZE_REQUIRED_BACKEND STREQUAL GPU)
+  if(NOT PERIODIZE_DEVICE_BUILD)
+    message(FATAL_ERROR "This build needs a Kokkos with CUDA, HIP or SYCL, but the one in "
+      "${Kokkos_DIR} has ${Kokkos_DEVICES}. Set Kokkos_ROOT to another, in a new build folder.")
+  endif()
+elseif(PERIODIZE_REQUIRED_BACKEND AND NOT PERIODIZE_REQUIRED_BACKEND IN_LIST Kokkos_DEVICES)
   message(FATAL_ERROR "This build needs a Kokkos with ${PERIODIZE_REQUIRED_BACKEND}, but the one "
     "in ${Kokkos_DIR} has ${Kokkos_DEVICES}. Set Kokkos_ROOT to another, in a new build folder.")
 endif()

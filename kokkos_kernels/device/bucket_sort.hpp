@@ -26,7 +26,7 @@ struct ChunkPass {
   Span<int> cursors;
 
   KOKKOS_INLINE_FUNCTION void operator()(int chunk) const {
-    const Items local = items;  // which no store can alias
+    const Items local = items;  // no store can alias this copy
     const Span<int> own = cursors.part(std::int64_t{chunk} * buckets, buckets);
     const auto end = static_cast<int>((chunk + std::int64_t{1}) * count / chunks);
     for (auto item = static_cast<int>(std::int64_t{chunk} * count / chunks); item < end; ++item) {
@@ -37,7 +37,7 @@ struct ChunkPass {
 
 enum class RollStep { count, enter, rank };
 
-/// Here the cursors of one bucket follow each other.
+/// One pass of a GPU over the items. The cursors of one bucket follow each other.
 template <class Items>
 struct RollPass {
   static constexpr const char* label = Items::label;
@@ -54,12 +54,12 @@ struct RollPass {
       const int cursor = bucket * chunks + item / 2 % chunks;
       if (step != RollStep::rank) {
         const int place = Kokkos::atomic_fetch_add(&cursors[cursor], 1);
-        if (step == RollStep::enter) roll[place] = number;
+        if (step == RollStep::enter && place < roll.size) roll[place] = number;
         return place;
       }
-      // Each cursor has come to the start of the next.
+      // The entering has moved each cursor on to the place where the next one started.
       const int start = cursor > 0 ? cursors[cursor - 1] : 0;
-      const int end = cursors[cursor];
+      const int end = cursors[cursor] < roll.size ? cursors[cursor] : static_cast<int>(roll.size);
       int place = start;
       for (int k = start; k < end; ++k) place += roll[k] < number ? 1 : 0;
       return place;
@@ -109,8 +109,9 @@ class BucketSort {
     }
   }
 
-  /// There are at most `total` places. `items` take the same buckets as those that were `counted`,
-  /// in the same order.
+  /// `items` take the same buckets as those that were `counted`, in the same order. `total` may be
+  /// a guess: if there are more places, the items are told wrong ones, and the sort must be
+  /// repeated.
   template <class Counted, class Items>
   void place(const Counted& counted, const Items& items, int total) const {
     if (!by_roll_) return chunk_pass(items);

@@ -1,7 +1,9 @@
 // Arrays that keep their memory from step to step.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "kokkos_kernels/device/device.hpp"
@@ -44,6 +46,7 @@ class Buffer {
   }
 
   Span<T> span() const { return span_; }
+  std::int64_t capacity() const { return capacity_; }
 
  private:
   void replace(T* data, std::int64_t capacity) {
@@ -58,42 +61,81 @@ class Buffer {
   std::int64_t capacity_ = 0;
 };
 
-/// An array that the host uses too. On a CPU the two sides are one, and nothing is copied.
+/// An array that the host uses too. On a GPU the host's side is pinned memory, and only `host` and
+/// `download` ever wait. On a CPU the two sides are one, and nothing is copied.
 template <class T>
 class Mirrored {
  public:
-  Mirrored(Device& device, const char* label) : device_(device), buffer_(device, label) {}
-  ~Mirrored() { device_.count(-host_bytes()); }
+  /// With `in_place`, the two sides are one on a GPU too. That suits an array which the host only
+  /// hands to an MPI that can reach the device's memory.
+  Mirrored(Device& device, const char* label, bool in_place = false)
+      : device_(device),
+        label_(label),
+        separate_(device.shaped_for_gpu() && !in_place),
+        buffer_(device, label) {}
+  ~Mirrored() { release_pinned(); }
   Mirrored(const Mirrored&) = delete;
   Mirrored& operator=(const Mirrored&) = delete;
 
+  /// The entries are lost if the array outgrows its memory.
   Span<T> resize(std::int64_t size) {
-    if (device_.shaped_for_gpu()) {
-      const std::int64_t before = host_bytes();
-      host_.resize(size);
-      device_.count(host_bytes() - before);
+    const bool grows = size > buffer_.capacity();
+    buffer_.resize(size);
+    if (grows && !separate_) last_use_ = Device::mark();  // the device zeroes new memory
+    if (separate_ && size > pinned_.size) {
+      release_pinned();
+      const std::int64_t capacity = buffer_.capacity();
+      pinned_ = {static_cast<T*>(device_.allocate_pinned(label_, capacity * sizeof(T))), capacity};
     }
-    return buffer_.resize(size);
+    return span();
   }
 
   Span<T> span() const { return buffer_.span(); }
-  T* host() { return device_.shaped_for_gpu() ? host_.data() : span().data; }
 
+  /// The host's side, once the last upload or download has ended.
+  T* host() {
+    if (last_use_) Device::finish(*last_use_);
+    last_use_.reset();
+    return separate_ ? pinned_.data : span().data;
+  }
+
+  /// Launch the kernels that read the result before the next fence: in place, `host` takes that
+  /// fence as the sign that they have ended.
   Span<T> upload() {
-    if (device_.shaped_for_gpu()) buffer_.assign(host_);
+    if (separate_) Device::start_copy_in(span().data, pinned_.data, span().size * sizeof(T));
+    last_use_ = Device::mark();
     return span();
   }
+  /// Uploads a copy of the values.
+  Span<T> assign(const T* values, std::int64_t size) {
+    resize(size);
+    std::copy_n(values, size, host());
+    return upload();
+  }
+
+  /// Several arrays that start their downloads one after the other share one fence.
+  void start_download() {
+    if (separate_) Device::start_copy_out(pinned_.data, span().data, span().size * sizeof(T));
+    last_use_ = Device::mark();
+  }
   T* download() {
-    if (device_.shaped_for_gpu()) Device::copy_out(host(), span().data, host_.size() * sizeof(T));
+    start_download();
     return host();
   }
 
  private:
-  std::int64_t host_bytes() const { return host_.capacity() * sizeof(T); }
+  void release_pinned() {
+    if (pinned_.data != nullptr) device_.release_pinned(pinned_.data, pinned_.size * sizeof(T));
+    pinned_ = {};
+  }
 
   Device& device_;
+  const char* label_;
+  bool separate_;
   Buffer<T> buffer_;
-  std::vector<T> host_;
+  Span<T> pinned_;
+  /// Work up to this mark may still use the host's side.
+  std::optional<Device::Mark> last_use_;
 };
 
 }  // namespace periodize::kernels

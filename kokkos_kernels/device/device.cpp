@@ -1,6 +1,7 @@
 #include "kokkos_kernels/device/device.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <cstdlib>
 #include <cstring>
 #include <mutex>
@@ -11,8 +12,21 @@ namespace periodize::kernels {
 namespace {
 
 using Memory = Space::memory_space;
+#if defined(KOKKOS_HAS_SHARED_HOST_PINNED_SPACE)
+using PinnedMemory = Kokkos::SharedHostPinnedSpace;
+#elif defined(KOKKOS_ENABLE_CUDA)
+using PinnedMemory = Kokkos::CudaHostPinnedSpace;
+#elif defined(KOKKOS_ENABLE_HIP) && KOKKOS_VERSION < 40000
+using PinnedMemory = Kokkos::Experimental::HIPHostPinnedSpace;
+#else
+using PinnedMemory = Kokkos::HostSpace;
+#endif
 template <class Byte, class Where>
 using Bytes = Kokkos::View<Byte*, Where, Kokkos::MemoryUnmanaged>;
+
+std::atomic<std::int64_t> allocated_blocks{0};
+/// Fences are numbered as they start. Solvers on several threads share the device's one queue.
+std::atomic<Device::Mark> last_started_fence{0}, last_ended_fence{0};
 
 // Kokkos can start only once in a process, so it runs until the process ends.
 void start_kokkos(int threads) {
@@ -55,6 +69,7 @@ Device::Device(Variant variant, int threads) : variant_(variant) {
 void* Device::allocate(const char* label, std::size_t bytes) {
   void* memory = Kokkos::kokkos_malloc<Memory>(label, bytes);
   zero(memory, bytes);
+  ++allocated_blocks;
   count(static_cast<std::int64_t>(bytes));
   return memory;
 }
@@ -65,19 +80,47 @@ void Device::release(void* memory, std::size_t bytes) noexcept {
   count(-static_cast<std::int64_t>(bytes));
 }
 
+void* Device::allocate_pinned(const char* label, std::size_t bytes) {
+  void* memory = Kokkos::kokkos_malloc<PinnedMemory>(label, bytes);
+  std::memset(memory, 0, bytes);
+  ++allocated_blocks;
+  count(static_cast<std::int64_t>(bytes));
+  return memory;
+}
+
+void Device::release_pinned(void* memory, std::size_t bytes) noexcept {
+  if (Kokkos::is_initialized()) {
+    finish();  // a copy may still be in the queue
+    Kokkos::kokkos_free<PinnedMemory>(memory);
+  }
+  count(-static_cast<std::int64_t>(bytes));
+}
+
+std::int64_t Device::allocations() {
+  return allocated_blocks;
+}
+
 void Device::count(std::int64_t bytes) noexcept {
   bytes_in_use_ += bytes;
   peak_bytes_ = std::max(peak_bytes_, bytes_in_use_);
 }
 
 void Device::copy_in(void* device, const void* host, std::size_t bytes) {
-  copy<Memory, Kokkos::HostSpace>(device, host, bytes);
+  start_copy_in(device, host, bytes);
   finish();
 }
 
 void Device::copy_out(void* host, const void* device, std::size_t bytes) {
-  copy<Kokkos::HostSpace, Memory>(host, device, bytes);
+  start_copy_out(host, device, bytes);
   finish();
+}
+
+void Device::start_copy_in(void* device, const void* pinned, std::size_t bytes) {
+  copy<Memory, Kokkos::HostSpace>(device, pinned, bytes);
+}
+
+void Device::start_copy_out(void* pinned, const void* device, std::size_t bytes) {
+  copy<Kokkos::HostSpace, Memory>(pinned, device, bytes);
 }
 
 void Device::copy_within(void* to, const void* from, std::size_t bytes) {
@@ -95,12 +138,24 @@ void Device::zero(void* device, std::size_t bytes) {
 }
 
 void Device::finish() {
+  if (on_host) return;
+  const Mark fence = ++last_started_fence;
 #if KOKKOS_VERSION >= 30500
-  static const std::string name = "periodize::finish";  // the default name would be allocated
-  if (!on_host) instance<Space>().fence(name);
+  // The default name would be allocated each time. A static solver may fence as the process ends.
+  static const std::string& name = *new std::string("periodize::finish");
+  instance<Space>().fence(name);
 #else
-  if (!on_host) instance<Space>().fence();
+  instance<Space>().fence();
 #endif
+  last_ended_fence = fence;
+}
+
+Device::Mark Device::mark() {
+  return last_started_fence;
+}
+
+void Device::finish(Mark mark) {
+  if (last_ended_fence <= mark) finish();
 }
 
 bool Device::is_gpu() {

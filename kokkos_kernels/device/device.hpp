@@ -34,16 +34,30 @@ class Device {
   /// Zeroed memory of the execution space.
   void* allocate(const char* label, std::size_t bytes);
   void release(void* memory, std::size_t bytes) noexcept;
+  /// Zeroed memory of the host, which a GPU can copy from and to while the host goes on.
+  void* allocate_pinned(const char* label, std::size_t bytes);
+  void release_pinned(void* memory, std::size_t bytes) noexcept;
   /// Books memory that is held on the host; negative when it is given back.
   void count(std::int64_t bytes) noexcept;
+  /// How many blocks of either kind this process has allocated.
+  static std::int64_t allocations();
 
-  /// These two return when the host's array may be used again.
+  /// `copy_in` and `copy_out` return when the host's array may be used again.
   static void copy_in(void* device, const void* host, std::size_t bytes);
   static void copy_out(void* host, const void* device, std::size_t bytes);
+  /// All other copies, and `zero`, join the device's queue and return at once.
+  static void start_copy_in(void* device, const void* pinned, std::size_t bytes);
+  static void start_copy_out(void* pinned, const void* device, std::size_t bytes);
   static void copy_within(void* to, const void* from, std::size_t bytes);
   static void zero(void* device, std::size_t bytes);
-  /// Waits for all kernels.
+
+  /// Waits for all kernels and copies: a fence.
   static void finish();
+  /// A mark stands for the work that is in the device's queue now.
+  using Mark = std::uint64_t;
+  static Mark mark();
+  /// Waits for that work, unless a fence has done so already.
+  static void finish(Mark mark);
 
  private:
   Variant variant_;

@@ -12,8 +12,8 @@ namespace periodize::kernels {
 using Space = Kokkos::DefaultExecutionSpace;
 inline constexpr bool on_host = std::is_same_v<Space, Kokkos::DefaultHostExecutionSpace>;
 
-/// Kept, because constructing one allocates. It is no static object, as those may be destroyed
-/// before Kokkos stops at the end of the process.
+/// The instance is kept, because constructing one allocates. It is no static object, as those may
+/// be destroyed before Kokkos stops at the end of the process.
 template <class Where>
 const Where& instance() {
   static auto& kept = *new std::optional<Where>;
@@ -46,9 +46,17 @@ void on_space(const Launch& launch) {
 /// CUDA's constant memory, and make the host wait for the last kernel that used it.
 using AsArgument = Kokkos::Experimental::WorkItemProperty::HintLightWeight_t;
 
+#ifdef KOKKOS_ENABLE_HIP
+/// Without a bound, HIP leaves registers for blocks of 1,024 threads, and the kernels on atoms
+/// spill.
+using RangeBounds = Kokkos::LaunchBounds<256, 1>;
+#else
+using RangeBounds = Kokkos::LaunchBounds<0, 0>;
+#endif
+
 template <class Where, class Schedule = Kokkos::Static>
 using Range = Kokkos::RangePolicy<std::decay_t<Where>, Kokkos::IndexType<int>,
-                                  Kokkos::Schedule<Schedule>, AsArgument>;
+                                  Kokkos::Schedule<Schedule>, RangeBounds, AsArgument>;
 
 template <class Functor>
 void for_each(int count, const Functor& functor) {

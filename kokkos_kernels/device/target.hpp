@@ -1,5 +1,10 @@
 #pragma once
 
+// cmake/CompilerSettings.cmake undoes the flags that it can see. This catches a wrapper's.
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__
+#error "periodize gives wrong forces with fast math: build it without -ffast-math or -Ofast"
+#endif
+
 // Arithmetic that is compiled once for each instruction set lives in an inline namespace named
 // after that set, so that the linker never swaps one build of a function for another.
 #ifndef PERIODIZE_TARGET
@@ -21,6 +26,11 @@
 
 #define PERIODIZE_INLINE_LAMBDA __attribute__((always_inline))
 
+// This is defined while a compiler makes code for a GPU, and not in its pass for the host.
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__) || defined(__SYCL_DEVICE_ONLY__)
+#define PERIODIZE_ON_GPU
+#endif
+
 // Unrolls a loop whose bounds are known once it is inlined. On a GPU most of them never are.
 #if defined(__CUDACC__) || defined(__clang__) || defined(__SANITIZE_ADDRESS__)
 #define PERIODIZE_UNROLL
@@ -28,9 +38,9 @@
 #define PERIODIZE_UNROLL _Pragma("GCC unroll 20")
 #endif
 
-// For a GPU's own loops. The first keeps an array in registers. The second marks a loop of a few
-// rounds, which nvcc would unroll at the cost of a long prologue.
-#ifdef __CUDA_ARCH__
+// These two mark the loops of a GPU's kernels. PERIODIZE_UNROLL_FIXED keeps an array in registers.
+// PERIODIZE_KEEP_LOOP marks a loop of a few rounds, which unrolling would give a long prologue.
+#ifdef PERIODIZE_ON_GPU
 #define PERIODIZE_UNROLL_FIXED _Pragma("unroll")
 #define PERIODIZE_KEEP_LOOP _Pragma("unroll 1")
 #elif defined(PERIODIZE_SIMULATED_DEVICE)

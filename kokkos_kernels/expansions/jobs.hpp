@@ -112,7 +112,13 @@ struct TranslationJob {
   PERIODIZE_INLINE int target_count() const { return static_cast<int>(links.first.size) - 1; }
   PERIODIZE_INLINE bool has_addends() const { return addends.values.size > 0; }
   PERIODIZE_INLINE Real arm(const float* offset) const {
-    return Real((leaf * Point{offset[0], offset[1], offset[2]})[arm_axis]);
+    const Point whole = leaf * Point{offset[0], offset[1], offset[2]};
+#ifdef __HIP_DEVICE_COMPILE__
+    // An index would move the point to private memory. With nvcc, it is this choice that spills.
+    return Real(arm_axis == 0 ? whole[0] : (arm_axis == 1 ? whole[1] : whole[2]));
+#else
+    return Real(whole[arm_axis]);
+#endif
   }
   PERIODIZE_INLINE bool skips_target(int target) const {
     if (kind == Translation::m2m) return false;
@@ -124,7 +130,9 @@ struct TranslationJob {
     const Real content = sources.occupied(source);
     return content == Real(no_copies) || (kind == Translation::m2l && content == Real(only_probes));
   }
-  PERIODIZE_INLINE bool skips(const Link& link) const { return skips_source(link.source); }
+  PERIODIZE_INLINE bool skips(const Link& link) const {
+    return skips_source(link.source);
+  }
 };
 
 /// Runs the translations of one tree, and lives as long as its lists of links. The targets of a job

@@ -21,7 +21,7 @@ namespace periodize::kernels {
 inline namespace PERIODIZE_TARGET {
 
 PERIODIZE_INLINE float inverse_root(float x) {
-#ifdef __CUDA_ARCH__
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
   return rsqrtf(x);
 #else
   return 1 / sqrtf(x);

@@ -79,13 +79,8 @@ struct P2M {
   }
 };
 
-// P2M fits at every order with one lane.
-static_assert(harmonic(highest_order, 0) * sizeof(Harmonic<double>) +
-                  sizeof(double) * highest_order * highest_order <=
-              most_scratch_bytes);
-
-/// A thread for each copy. The constants are fetched by the whole team at once, as each thread
-/// would wait for them one by one. Only wide leaves have orders at which they do not fit.
+/// L2P has a thread for each copy. With `Fetches`, the team first loads the constants into scratch
+/// memory, as each thread would wait for them one by one. At high orders they do not fit.
 template <class Real, bool Fetches>
 struct L2P {
   static constexpr const char* label = "periodize::l2p";
@@ -145,8 +140,10 @@ struct L2P {
 
 template <class Real>
 void TeamKernels<Real>::p2m(const LeafJob<Real>& job, int cells) {
+  // Up to 16 lanes give a team work at low orders. Half the scratch memory doubles the occupancy.
   P2M<Real> kernel{job, {4}};
-  while (kernel.bytes() > most_scratch_bytes / 2 && kernel.lanes.bits > 0) --kernel.lanes.bits;
+  while (kernel.bytes() > preferred_scratch_bytes() / 2 && kernel.lanes.bits > 0)
+    --kernel.lanes.bits;
   launch_teams(cells, kernel.most_threads, kernel.bytes(), kernel);
 }
 
@@ -156,7 +153,7 @@ void TeamKernels<Real>::l2p(const LeafJob<Real>& job, int cells) {
     launch_teams(cells, kernel.most_threads, kernel.bytes(), kernel);
   };
   const L2P<Real, true> fetching{job};
-  fetching.bytes() <= most_scratch_bytes ? run(fetching) : run(L2P<Real, false>{job});
+  fetching.bytes() <= preferred_scratch_bytes() ? run(fetching) : run(L2P<Real, false>{job});
 }
 
 template void TeamKernels<float>::p2m(const LeafJob<float>&, int);

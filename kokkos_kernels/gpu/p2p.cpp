@@ -5,7 +5,7 @@
 // targets a leaf has. The fast loop works in the copies' precision alone. After each tile, one
 // thread for each target adds up the slices in double precision, and sums the close pairs.
 #include "kokkos_kernels/expansions/close_pair.hpp"
-#include "kokkos_kernels/expansions/pack.hpp"
+#include "kokkos_kernels/gpu/fast_roots.hpp"
 #include "kokkos_kernels/gpu/team.hpp"
 #include "kokkos_kernels/gpu/teams.hpp"
 
@@ -27,40 +27,11 @@ struct NearLeaf {
 /// Two loops ask whether a pair is close, so the compiler must not be free to round them apart.
 template <class Real>
 PERIODIZE_INLINE Real squared_length(const Triple<Real>& r) {
-#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__) || defined(__FP_FAST_FMA)
+#if defined(PERIODIZE_ON_GPU) || defined(__FP_FAST_FMA)
   return std::fma(r[2], r[2], std::fma(r[1], r[1], r[0] * r[0]));
 #else
   return r[0] * r[0] + r[1] * r[1] + r[2] * r[2];
 #endif
-}
-
-/// rsqrtf spends three more instructions on subnormal numbers, and no pair is that close. In double
-/// precision, a root and a division would take more registers than rsqrt.
-template <class Real>
-PERIODIZE_INLINE Real inverse_distance(Real square) {
-#ifdef __CUDA_ARCH__
-  if constexpr (sizeof(Real) == 4) {
-    asm("rsqrt.approx.ftz.f32 %0, %0;" : "+f"(square));
-    return square;
-  } else {
-    return rsqrt(square);
-  }
-#else
-  return inverse_root(square);
-#endif
-}
-
-/// A GPU takes a reciprocal in a unit of its own, while the multipliers are what limits P2P.
-template <class Real>
-PERIODIZE_INLINE Real inverse_square(Real square, Real inverse) {
-  if constexpr (sizeof(Real) == 8) return inverse * inverse;
-#ifdef __CUDA_ARCH__
-  if constexpr (sizeof(Real) == 4) {
-    asm("rcp.approx.ftz.f32 %0, %0;" : "+f"(square));
-    return square;
-  }
-#endif
-  return 1 / square;
 }
 
 template <class Real, bool WithVirial, bool Split>
@@ -68,31 +39,34 @@ struct P2P {
   static constexpr const char* label = "periodize::p2p";
   static constexpr int most_threads = 256;
   static constexpr int resident = 4;
-  /// Then the fast loop is short of registers, and reads some values again from scratch memory.
-  /// It also sums the potential in one run, as the split's polynomial errs more than that rounds.
+  /// With a split in double precision the fast loop is short of registers, so it reads some values
+  /// again from scratch memory. It also sums the potential in one run, as the error of the split's
+  /// polynomial is larger than that of the rounding.
   static constexpr bool rereads = Split && sizeof(Real) == 8;
-  /// Targets of a thread, which share the loads of the sources.
+  /// A thread has this many targets, which share the loads of the sources.
   static constexpr int each = sizeof(Real) == 4 ? 2 : 1;
-  /// Of one pass. It leaves at least four slices, and so under a fifth of the threads idle.
+  /// A pass with this many targets has four slices, and so under a fifth of the threads idle.
   static constexpr int most_targets = most_threads / 4 * each;
+  /// The 27 near leaves of a regular grid are then listed at once.
   static constexpr int most_near = 32;
-  static constexpr int tile = 384 * each;
-  /// The potential, the field, and the field times the distance.
+  /// A larger tile would not let `resident` teams share the scratch memory of an A100.
+  static constexpr int largest_tile = 384 * each;
+  /// A target sums its potential and field, and for the virial the field times the distance.
   static constexpr int sums = WithVirial ? 10 : 4;
 
   // Where the arrays start in scratch memory. Adding up the virial overwrites only the first.
   static constexpr int cells = each * most_threads;
-  static constexpr int at_sources = sums * cells * sizeof(Real);
-  static constexpr int at_copies = at_sources + tile * sizeof(Source<Real>);
-  static constexpr int at_near = at_copies + tile * sizeof(int);
+  static constexpr int at_near = sums * cells * sizeof(Real);
   static constexpr int at_flags = at_near + most_near * sizeof(NearLeaf<Real>);
   static constexpr int at_job = at_flags + cells;
-  static constexpr int bytes = at_job + sizeof(PairJob<Real>);
-  static_assert(!WithVirial || ThreadTeam::bytes_to_add_virials(most_threads) <= at_sources);
+  static constexpr int at_sources = (at_job + sizeof(PairJob<Real>) + 15) / 16 * 16;
+  static constexpr int bytes_of_a_source = sizeof(Source<Real>) + sizeof(int);
+  static_assert(!WithVirial || ThreadTeam::bytes_to_add_virials(most_threads) <= at_near);
 
   PairJob<Real> job;
   Span<const int> leaves;
   Real squared_close;
+  int tile;  ///< the number of sources in scratch memory at a time
 
   /// The targets of one pass over the near leaves, and the grid of threads for them.
   struct Pass {
@@ -112,13 +86,23 @@ struct P2P {
   struct Scratch {
     Span<Real> partial;  ///< by sum, by a thread's target, and by thread
     Span<Source<Real>> sources;
-    Span<int> copies;  ///< of the sources
+    Span<int> copies;  ///< the index of each source among the copies
     Span<NearLeaf<Real>> near;
     Span<bool> has_close_pair;
-    /// Close pairs read this copy. What they derive from the kernel's argument, nvcc would compute
-    /// once and hold in 14 registers throughout.
     Span<PairJob<Real>> job;
   };
+
+  /// Code that is short of registers reads a copy of the job in scratch memory. What it derived
+  /// from the kernel's argument, nvcc would compute once and hold in 14 registers throughout. An
+  /// AMD GPU has the registers, and clang would make that copy by way of private memory.
+#ifdef KOKKOS_ENABLE_HIP
+  static constexpr bool copies_job = false;
+#else
+  static constexpr bool copies_job = true;
+#endif
+  PERIODIZE_INLINE const PairJob<Real>& job_in(const Scratch& scratch, int zero = 0) const {
+    return copies_job ? scratch.job[zero] : job;
+  }
 
   PERIODIZE_INLINE Triple<Real> position(int copy) const {
     return {job.copies.x[copy], job.copies.y[copy], job.copies.z[copy]};
@@ -195,7 +179,7 @@ struct P2P {
         }
         Softened<Real> pairs[each];
         if constexpr (Split) {
-          soften<each>(rereads ? scratch.job[afresh(0)].splitting : job.splitting, r2, pairs);
+          soften<each>((rereads ? job_in(scratch, afresh(0)) : job).splitting, r2, pairs);
         }
         if constexpr (rereads) {
           source = scratch.sources[afresh(j)];
@@ -259,7 +243,7 @@ struct P2P {
       PERIODIZE_KEEP_LOOP
       for (; j < end; ++j) {
         if (squared_length(apart(position(target), scratch.sources[j])) < squared_close) {
-          add_close_pair(scratch.job[0], target, scratch.copies[j], virial);
+          add_close_pair(job_in(scratch), target, scratch.copies[j], virial);
         }
       }
     }
@@ -290,11 +274,13 @@ struct P2P {
     const int leaf = leaves[team.index()];
     const Span<const int> first_copy = job.copies.first;
     if (first_copy[leaf] == first_copy[leaf + 1]) return;
-    const Scratch scratch{
-        team.scratch<Real>(0, sums * cells), team.scratch<Source<Real>>(at_sources, tile),
-        team.scratch<int>(at_copies, tile),  team.scratch<NearLeaf<Real>>(at_near, most_near),
-        team.scratch<bool>(at_flags, cells), team.scratch<PairJob<Real>>(at_job, 1)};
-    if (team.thread() == team.size() - 1) scratch.job[0] = job;
+    const Scratch scratch{team.scratch<Real>(0, sums * cells),
+                          team.scratch<Source<Real>>(at_sources, tile),
+                          team.scratch<int>(at_sources + tile * sizeof(Source<Real>), tile),
+                          team.scratch<NearLeaf<Real>>(at_near, most_near),
+                          team.scratch<bool>(at_flags, cells),
+                          team.scratch<PairJob<Real>>(at_job, 1)};
+    if (copies_job && team.thread() == team.size() - 1) scratch.job[0] = job;
 
     for (int link = job.near.first[leaf]; link < job.near.first[leaf + 1]; link += most_near) {
       team.share_out(most_near, [&](int k) {
@@ -324,8 +310,12 @@ struct P2P {
 template <bool WithVirial, bool Split, class Real>
 void launch_p2p(const PairJob<Real>& job, Span<const int> leaves) {
   using Kernel = P2P<Real, WithVirial, Split>;
-  launch_teams(static_cast<int>(leaves.size), Kernel::most_threads, Kernel::bytes,
-               Kernel{job, leaves, Real(job.frame.close * job.frame.close)});
+  // The tile leaves room for the virial in any case, so that the forces round alike without it.
+  const int room = most_scratch_bytes() - P2P<Real, true, Split>::at_sources;
+  const int tile = std::clamp(room / Kernel::bytes_of_a_source, 1, Kernel::largest_tile);
+  launch_teams(static_cast<int>(leaves.size), Kernel::most_threads,
+               Kernel::at_sources + tile * Kernel::bytes_of_a_source,
+               Kernel{job, leaves, Real(job.frame.close * job.frame.close), tile});
 }
 
 }  // namespace

@@ -1,37 +1,44 @@
-// M2L of 32 links of one target, in single precision at the orders that molecular dynamics needs.
+// M2L of one target's links, in single precision at the orders that molecular dynamics needs.
 //
 // Each link has a lane of every warp, and a row in scratch memory. A warp takes a whole degree to
 // rotate, or a whole m to translate along z. So a thread holds all that it changes in registers,
-// and works in place. link_batch.hpp does the same in smaller pieces for any order and precision,
+// and works in place. piece_batch.hpp does the same in smaller pieces for any order and precision,
 // with over twice the instructions.
 #pragma once
 
-#include "kokkos_kernels/gpu/batch_links.hpp"
 #include "kokkos_kernels/gpu/degree_rotation.hpp"
+#include "kokkos_kernels/gpu/link_range.hpp"
 
 namespace periodize::kernels {
 
-class RegisterBatch : public BatchLinks<float> {
+class RegisterBatch : public LinkRange<float> {
   struct Lane {
-    Link link;  ///< of order 0 if the lane is idle
+    Link link;  ///< an idle lane has a link of order 0
     LinkTurns turns;
     float step, factor;  ///< degree n is scaled by step^n, and a result also by the factor
-    float arm;           ///< an odd number of words keeps the lanes in different banks
+    float arm;  ///< with this, a Lane has an odd number of words, which avoids bank conflicts
   };
 
  public:
-  /// Of the result.
+  /// The highest order of a result for which the rotations are compiled.
   static constexpr int highest_order = column_order;
-  /// Of a team. Four teams of eight would leave each thread too few registers.
+  /// A team has this many warps. With eight, four teams would leave a thread too few registers.
   static constexpr int warps = 7;
 
-  PERIODIZE_INLINE static constexpr int lanes() { return 32; }
+  PERIODIZE_INLINE static constexpr int lanes() { return warp_threads; }
   PERIODIZE_INLINE static constexpr int bytes(int order) {
     return lanes() * (int{sizeof(Lane)} + width(order) * int{sizeof(float)});
   }
 
-  PERIODIZE_INLINE explicit RegisterBatch(const BatchLinks<float>& links)
-      : BatchLinks(links),
+  /// The highest order of a result that also fits into the device's scratch memory.
+  static int fitting_order() {
+    int order = highest_order;
+    while (order > 0 && bytes(order) > most_scratch_bytes()) --order;
+    return order;
+  }
+
+  PERIODIZE_INLINE explicit RegisterBatch(const LinkRange<float>& links)
+      : LinkRange(links),
         lanes_(team_.scratch<Lane>(0, lanes())),
         rows_(team_.scratch<float>(lanes() * sizeof(Lane), lanes() * width(out_order_))) {}
 
@@ -40,7 +47,7 @@ class RegisterBatch : public BatchLinks<float> {
     prepare();
     team_.barrier();
     load();
-    // As a loop, so that the long code of the rotations exists once.
+    // The stages form a loop, so that the long code of the rotations exists once.
     PERIODIZE_KEEP_LOOP
     for (int stage = 0; stage < 3; ++stage) {
       team_.barrier();
@@ -71,7 +78,7 @@ class RegisterBatch : public BatchLinks<float> {
     float of[4];
   };
 
-  /// Whole fours, and an odd width so that the lanes' terms lie in different banks.
+  /// A row holds whole fours, and its width is odd so that the lanes' terms lie in different banks.
   PERIODIZE_INLINE static constexpr int width(int order) { return (order * order + 3) / 4 * 4 + 1; }
 
   PERIODIZE_INLINE float* terms(int lane) const {
@@ -84,9 +91,9 @@ class RegisterBatch : public BatchLinks<float> {
   PERIODIZE_INLINE void share_tasks(int tasks, const Visit& visit) const {
     const int turns = tasks > warps && tasks < 2 * warps ? 2 * warps : tasks;
     team_.share_out(turns * lanes(), [&](int item) {
-      const int turn = item >> 5;
+      const int turn = item >> warp_bits;
       const int task = turn >= warps && turn < 2 * warps ? 3 * warps - 1 - turn : turn;
-      if (task < tasks) visit(task, item & 31);
+      if (task < tasks) visit(task, item & (lanes() - 1));
     });
   }
 
@@ -190,7 +197,5 @@ class RegisterBatch : public BatchLinks<float> {
   Span<Lane> lanes_;
   Span<float> rows_;
 };
-
-static_assert(RegisterBatch::bytes(RegisterBatch::highest_order) <= most_scratch_bytes);
 
 }  // namespace periodize::kernels

@@ -6,8 +6,8 @@
 
 #include <cmath>
 
-#include "kokkos_kernels/device/span.hpp"
 #include "kokkos_kernels/expansions/recurrence.hpp"
+#include "kokkos_kernels/gpu/team.hpp"
 
 namespace periodize::kernels {
 
@@ -29,7 +29,7 @@ PERIODIZE_INLINE Harmonic<Real> turned(const Harmonic<Real>& value, const Harmon
           value.sine * angle.cosine + value.cosine * sine};
 }
 
-/// These two take an expansion in the order of recurrence.hpp.
+/// Here and in `add_harmonic`, `terms` is an expansion in the order of recurrence.hpp.
 template <class Real>
 PERIODIZE_INLINE Harmonic<Real> harmonic_in(const Real* terms, int n, int m) {
   return {terms[term(n, m)], m > 0 ? terms[term(n, -m)] : Real(0)};
@@ -61,7 +61,7 @@ struct LaneCount {
 
   /// The fewest lanes that hold the items, up to those of a warp.
   PERIODIZE_INLINE static LaneCount for_items(int items) {
-    LaneCount lanes{5};
+    LaneCount lanes{warp_bits};
     while (lanes.bits > 0 && lanes.count() >= 2 * items) --lanes.bits;
     return lanes;
   }

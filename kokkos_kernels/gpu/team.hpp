@@ -8,14 +8,23 @@
 
 namespace periodize::kernels {
 
-/// Four teams with this much scratch memory fit into a multiprocessor of an A100.
-inline constexpr int most_scratch_bytes = 36 * 1024;
-/// A launch with about this many teams fills a large GPU. Work is split in the same way on every
-/// device, so that the order of its sums is the same.
+/// The threads that run in lockstep. On a CPU the team kernels serve only as a test, so they take
+/// AMD's number there, while the simulated device has NVIDIA's.
+#if defined(KOKKOS_ENABLE_HIP) && KOKKOS_VERSION >= 40000
+inline constexpr int warp_threads = Kokkos::Impl::HIPTraits::WarpSize;
+#elif defined(KOKKOS_ENABLE_HIP)
+inline constexpr int warp_threads = 64;
+#else
+inline constexpr int warp_threads = on_host ? 64 : 32;
+#endif
+inline constexpr int warp_bits = warp_threads == 64 ? 6 : 5;
+static_assert(warp_threads == 1 << warp_bits);
+
+/// A launch with about this many teams fills a large GPU.
 inline constexpr int teams_to_fill_a_gpu = 1024;
 
-/// The same number, but nvcc cannot know. So it does not compute what follows from it ahead of a
-/// loop, and hold that in registers throughout.
+/// Returns its argument in a way that nvcc cannot see through. Otherwise nvcc would compute all
+/// that follows from the number ahead of a loop, and hold that in registers throughout.
 KOKKOS_FORCEINLINE_FUNCTION int afresh(int number) {
 #ifdef __CUDA_ARCH__
   asm volatile("" : "+r"(number));
@@ -66,7 +75,7 @@ class ThreadTeam {
     return 6 * (threads + 8) * 8;
   }
 
-  /// Moves this thread's six sums to the start of the scratch memory, which the team has done with.
+  /// Moves this thread's six sums to the start of the scratch memory, and overwrites what is there.
   template <class Real>
   KOKKOS_FORCEINLINE_FUNCTION double* hand_in_virial(const Real* own) const {
     double* kept = scratch<double>(0, 6 * (size() + 8)).range(6 * (thread() + 8), 6);
@@ -108,19 +117,55 @@ struct OnTeams {
   }
 };
 
-/// Calls `kernel(team)` on each thread. The compiler leaves registers for `Kernel::resident` teams
-/// of `Kernel::most_threads` on a multiprocessor.
+/// A team asks Kokkos for this much more scratch memory than it uses: it aligns the start, and
+/// Kokkos rounds what it takes up to a multiple of eight.
+inline constexpr int scratch_margin = ThreadTeam::alignment + 8;
+
+/// The most scratch memory that the device gives a team.
+inline int most_scratch_bytes() {
+  // The answer is kept, because the question allocates on a GPU.
+  static const int bytes = Kokkos::TeamPolicy<Space>::scratch_size_max(0) - scratch_margin;
+  return bytes;
+}
+
+/// The scratch memory for a kernel that can choose. With 36 kB, four teams fit into a
+/// multiprocessor of an A100, and the translations fit at the highest order.
+inline int preferred_scratch_bytes() {
+  return std::min(36 * 1024, most_scratch_bytes());
+}
+
+#ifdef KOKKOS_ENABLE_HIP
+/// HIP's second bound counts the warps on each of a compute unit's four SIMDs. Its 64 kB of scratch
+/// memory hold about two warps for each, and those may have 256 registers a thread.
+template <class Kernel>
+using BoundsOf = Kokkos::LaunchBounds<Kernel::most_threads, 2>;
+#else
+/// One team of this many threads has the registers of `resident` real teams, so nvcc leaves room
+/// for those. The second bound could ask for them directly, but then Kokkos would refuse the launch
+/// on each card that lacks the scratch memory or the threads for all of them.
+template <class Kernel>
+using BoundsOf = Kokkos::LaunchBounds<std::min(1024, Kernel::most_threads* Kernel::resident), 1>;
+#endif
+
+/// Calls `kernel(team)` on each thread. A team has `threads`, or fewer if the device allows no
+/// more. `threads` is at most `Kernel::most_threads`, and `Kernel::resident` is the number of such
+/// teams that should fit into the registers of a multiprocessor.
 template <class Kernel>
 void launch_teams(int teams, int threads, int scratch_bytes, const Kernel& kernel) {
   static_assert(sizeof kernel < 3800, "CUDA takes 4 kB of arguments, and Kokkos adds some");
   if (teams == 0) return;
+  const OnTeams<Kernel> functor{kernel, scratch_bytes};
+  const auto policy = [&](int team_size) {
+    Kokkos::TeamPolicy<Space, BoundsOf<Kernel>, AsArgument> made(instance<Space>(), teams,
+                                                                 team_size);
+    made.set_scratch_size(0, Kokkos::PerTeam(scratch_bytes + scratch_margin));
+    return made;
+  };
   // Threads of a CPU spin at barriers, and two are enough to run the kernel as a team.
-  if (on_host) threads = std::min(2, instance<Space>().concurrency());
-  using Bounds = Kokkos::LaunchBounds<Kernel::most_threads, Kernel::resident>;
-  Kokkos::TeamPolicy<Space, Bounds, AsArgument> policy(instance<Space>(), teams, threads);
-  // Kokkos rounds what a team takes up to a multiple of eight.
-  policy.set_scratch_size(0, Kokkos::PerTeam(scratch_bytes + ThreadTeam::alignment + 8));
-  Kokkos::parallel_for(label_of<Kernel>(), policy, OnTeams<Kernel>{kernel, scratch_bytes});
+  const int allowed = on_host ? std::min(2, instance<Space>().concurrency())
+                              : policy(1).team_size_max(functor, Kokkos::ParallelForTag{});
+  Kokkos::parallel_for(label_of<Kernel>(), policy(std::max(1, std::min(threads, allowed))),
+                       functor);
 }
 
 }  // namespace periodize::kernels

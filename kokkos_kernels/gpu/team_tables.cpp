@@ -31,7 +31,7 @@ void append_swap(int n, const std::vector<double>& entries, std::vector<Piece>& 
   }
 }
 
-/// The inputs below m are never read. They only keep the index simple.
+/// The table also has room for inputs below m, which are never read, to keep its index simple.
 template <class Real>
 std::vector<Factors<Real>> axial_factors(int order, const std::vector<Piece>& pieces,
                                          const std::vector<Real>& entries) {

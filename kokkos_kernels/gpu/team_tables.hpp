@@ -13,7 +13,8 @@ struct alignas(8) Piece {
   static constexpr int results = 4;
 
   std::int16_t n, m;
-  /// Plus k, the factors of the piece's input k, which is its m or its degree.
+  /// The factors for the input k are at this index plus k. In the exchange k is the input's m, and
+  /// in a translation its degree.
   int factors;
 };
 
@@ -22,7 +23,7 @@ struct alignas(16) Factors {
   Real of[Piece::results];
 };
 
-/// Pieces are sorted by n, and an order uses this many of either kind.
+/// The number of pieces of either kind with n below the order. They come first in their tables.
 PERIODIZE_INLINE constexpr int pieces_of(int order) {
   return (order / 4 + 1) * (order / 4 * 2 + order % 4);
 }

@@ -1,22 +1,24 @@
 // A team sums the links of a target, one batch after another. A level with few targets would leave
 // most of a GPU idle, so there several teams take a part of the links each, and a second kernel
 // joins their sums.
-#include "kokkos_kernels/gpu/link_batch.hpp"
+#include "kokkos_kernels/gpu/piece_batch.hpp"
 #include "kokkos_kernels/gpu/register_batch.hpp"
 #include "kokkos_kernels/gpu/teams.hpp"
 
 namespace periodize::kernels {
 namespace {
 
-/// So many jobs fit into the arguments of a kernel.
+/// This many jobs fit into the arguments of a kernel.
 constexpr int levels_in_a_launch = 8;
 
-/// Whether links of this order go into a RegisterBatch, with room for the virial's further degree.
+/// Whether links of this order go into a RegisterBatch whose results may have `register_order`.
+/// That leaves room for the virial's further degree.
 /// The two kinds of batch round differently, and the error is measured without the virial, so the
 /// choice must not depend on whether that is wanted.
 template <class Real>
-PERIODIZE_INLINE bool fits_registers(const TranslationJob<Real>& job, int order) {
-  return sizeof(Real) == 4 && job.kind == Translation::m2l && order < RegisterBatch::highest_order;
+PERIODIZE_INLINE bool fits_registers(const TranslationJob<Real>& job, int order,
+                                     int register_order) {
+  return sizeof(Real) == 4 && job.kind == Translation::m2l && order < register_order;
 }
 
 /// Adds the results of all lanes to `row`, and each link's force times its arm to
@@ -55,11 +57,11 @@ PERIODIZE_INLINE void add_with_virial(const ThreadTeam& team, const TranslationJ
 template <class Real>
 struct SplitLevel {
   TranslationJob<Real> job;
-  int parts;  ///< of each target
+  int parts;  ///< the number of teams that share a target
   int unit;   ///< parts are multiples of this many links, so that they fill their batches
   /// Where the level ends among the teams, and among the threads that join parts.
   int end_team, end_sum;
-  /// A row for each part, if there are several.
+  /// If a target has several parts, each has a row of these.
   Expansions<Real> part_rows;
   Virials part_virials;
 
@@ -82,18 +84,20 @@ struct SplitLevels {
 
 template <class Real, bool IsM2L, bool WithVirial>
 struct Translate {
-  static constexpr int most_threads = IsM2L && sizeof(Real) == 4 ? 32 * RegisterBatch::warps : 256;
+  static constexpr int most_threads =
+      IsM2L && sizeof(Real) == 4 ? warp_threads * RegisterBatch::warps : 256;
   static constexpr int resident = sizeof(Real) == 4 ? 4 : 3;
   PieceTables<Real> tables;
   int scratch_bytes;
+  int register_order;
   SplitLevels<Real> levels;
 
   struct Place {
     const SplitLevel<Real>& level;
-    int index;  ///< among the teams of that level
+    int index;  ///< the team's number among those of its level
   };
 
-  /// This is found anew for each batch, as those need all registers.
+  /// A team finds its place anew for each batch, as a batch leaves no registers to keep it in.
   PERIODIZE_INLINE Place place_of(const ThreadTeam& team) const {
     const int index = afresh(team.index());
     int depth = 0;
@@ -121,13 +125,13 @@ struct Translate {
     };
     if constexpr (IsM2L && sizeof(Real) == 4) {
       // The links come by falling order.
-      if (first < end && fits_registers(job(), job().links.links[first].order)) {
+      if (first < end && fits_registers(job(), job().links.links[first].order, register_order)) {
         while (first < end) add_batch(RegisterBatch({team, job(), tables, first, end}));
         return;
       }
     }
     while (first < end) {
-      add_batch(LinkBatch<Real, IsM2L>({team, job(), tables, first, end}, scratch_bytes));
+      add_batch(PieceBatch<Real, IsM2L>({team, job(), tables, first, end}, scratch_bytes));
     }
   }
 
@@ -204,19 +208,22 @@ int links_of_a_target(const TranslationJob<Real>& job) {
   return static_cast<int>((job.links.links.size - 1) / std::max(1, job.target_count())) + 1;
 }
 
-/// The largest LinkBatch that the job may need.
+/// The largest PieceBatch that the job may need.
 template <class Real>
 BatchShape<Real> largest_batch(const TranslationJob<Real>& job) {
   const int order = std::max(job.sources.order, result_order(job, job.sources.order));
-  return BatchShape<Real>::fitting(order, links_of_a_target(job), most_scratch_bytes);
+  return BatchShape<Real>::fitting(order, links_of_a_target(job), preferred_scratch_bytes());
 }
 
 template <class Real>
 int scratch_for(const TranslationJob<Real>& job, int threads) {
   const int for_virial = job.virials.wanted() ? ThreadTeam::bytes_to_add_virials(threads) : 0;
-  const int order = std::min(result_order(job, job.sources.order), RegisterBatch::highest_order);
-  const int for_registers = fits_registers(job, 1) ? RegisterBatch::bytes(order) : 0;
-  const int for_pieces = fits_registers(job, job.sources.order) ? 0 : largest_batch(job).bytes();
+  const int register_order = RegisterBatch::fitting_order();
+  const int order = std::min(result_order(job, job.sources.order), register_order);
+  const int for_registers =
+      fits_registers(job, 1, register_order) ? RegisterBatch::bytes(order) : 0;
+  const int for_pieces =
+      fits_registers(job, job.sources.order, register_order) ? 0 : largest_batch(job).bytes();
   return std::max({for_virial, for_registers, for_pieces});
 }
 
@@ -225,7 +232,7 @@ template <class Real>
 SplitLevel<Real> split(const TranslationJob<Real>& job) {
   SplitLevel<Real> level{job, 1, RegisterBatch::lanes(), 0, 0, {}, {}};
   if (job.kind == Translation::l2l) return level;
-  if (!fits_registers(job, job.sources.order)) {
+  if (!fits_registers(job, job.sources.order, RegisterBatch::fitting_order())) {
     // Joining many parts would take longer than their few links.
     level.unit = std::max(largest_batch(job).lanes.count(), job.kind == Translation::m2l ? 8 : 4);
     // Where M2M needs a join anyway, small parts end sooner.
@@ -308,6 +315,7 @@ void TeamTranslations<Real>::launch(const TranslationJob<Real>* jobs, int count)
   const auto run = [&](auto kernel) {
     kernel.tables = tables_;
     kernel.scratch_bytes = bytes;
+    kernel.register_order = RegisterBatch::fitting_order();
     kernel.levels = levels;
     launch_teams(levels.of[count - 1].end_team, threads, bytes, kernel);
   };

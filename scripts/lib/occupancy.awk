@@ -1,5 +1,5 @@
-# Prints each kernel's registers, spills and occupancy. The first file has the threads, scratch bytes
-# and name of launches on the simulated device, and the second the demangled output of `ptxas -v`.
+# Prints each kernel's registers, spills and occupancy. The first file has the threads, scratch bytes,
+# bounds and name of launches on the simulated device, and the second the demangled output of `ptxas -v`.
 # It fails if P2P or a translation spills, or falls short of its occupancy.
 
 function short(name) {
@@ -23,7 +23,7 @@ function occupancy(name, sm,    warps, shared, blocks) {
 
 FNR == NR {
   name = $0
-  sub(/^[0-9]+ [0-9]+ /, "", name)
+  sub(/^[0-9]+ [0-9]+ [0-9]+ [0-9]+ /, "", name)
   name = short(name)
   if (!(name in threads) || $2 > scratch[name]) {
     threads[name] = $1

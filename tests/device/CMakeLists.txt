@@ -29,7 +29,7 @@ endfunction()
 
 # The solver's own test programs, linked once more.
 periodize_add_simulated_program(periodize_simulated_tests
-  $<TARGET_OBJECTS:periodize_solver_tests> simulator_test.cpp)
+  $<TARGET_OBJECTS:periodize_solver_tests> every_shape.cpp simulator_test.cpp)
 target_link_libraries(periodize_simulated_tests PRIVATE GTest::gtest_main)
 # These take hundreds of steps, and a minute each here. Their case of a wire does run.
 set(too_long "")
@@ -56,7 +56,8 @@ if(PERIODIZE_MPI)
 endif()
 
 # For scripts/check-cuda.
-periodize_add_simulated_program(periodize_launch_shapes EXCLUDE_FROM_ALL launch_shapes.cpp)
+periodize_add_simulated_program(periodize_launch_shapes EXCLUDE_FROM_ALL
+  every_shape.cpp launch_shapes.cpp)
 
 # For scripts/gpu-model. These kernels are plain scalar code that traces what it does.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)

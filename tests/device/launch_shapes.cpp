@@ -1,7 +1,9 @@
-// Prints the threads, the scratch bytes and the name of each launch that water needs at accuracies
-// from 1e-4 to 1e-6, for scripts/check-cuda.
+// Prints the threads, the scratch bytes, the two bounds and the name of launches of teams, for
+// scripts/check-cuda. With the argument `every` those are all that the kernels can ask for, and
+// otherwise those that water needs at accuracies from 1e-4 to 1e-6.
 #include <cstdio>
 
+#include "tests/device/every_shape.hpp"
 #include "tests/device/simulator.hpp"
 #include "tests/solver/harness.hpp"
 
@@ -9,18 +11,18 @@ namespace {
 
 struct Printer final : periodize::simulator::Observer {
   void launched(const char* /*label*/, const periodize::simulator::Grid& grid) override {
-    if (grid.has_barriers)
-      std::printf("%d %zu %s\n", grid.threads, grid.scratch_bytes, grid.functor);
+    if (!grid.has_barriers) return;
+    std::printf("%d %d %d %d %s\n", grid.threads, grid.asked_bytes(), grid.bounds.threads,
+                grid.bounds.blocks, grid.functor);
   }
+  bool wants_block() override { return runs_blocks; }
+
+  bool runs_blocks = true;
 };
 
-}  // namespace
-
-int main() {
+void evaluate_water() {
   using namespace periodize;
   using namespace periodize::testing;
-  Printer printer;
-  simulator::observer = &printer;
   System system = water(cube(18.6), 1);
   system.pairs.clear();
   const Input input(system);
@@ -38,5 +40,17 @@ int main() {
       }
     }
   }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  namespace simulator = periodize::simulator;
+  // This card refuses nothing, so each launch shows the shape that it prefers.
+  simulator::card = {"boundless", 1 << 20, 1 << 20, 1 << 30};
+  Printer printer;
+  simulator::observer = &printer;
+  printer.runs_blocks = argc < 2 || std::string(argv[1]) != "every";
+  printer.runs_blocks ? evaluate_water() : simulator::launch_every_shape();
   simulator::observer = nullptr;
 }

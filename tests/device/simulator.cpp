@@ -19,8 +19,7 @@ namespace {
 /// All bits set: NaN as a float or a double, and -1 as an index.
 constexpr int poison = 0xFF;
 constexpr int most_threads = 1024;
-/// 48 kB, less the 8 bytes a thread that Kokkos keeps for itself, are the limit of a block.
-constexpr std::size_t scratch_room = 48 * 1024;
+constexpr std::size_t scratch_room = t4.shared_bytes_of_a_block;
 
 char* reserve(std::size_t bytes, int protection) {
   void* memory =
@@ -64,6 +63,12 @@ class Memory {
 
 Memory& memory() {
   static Memory& kept = *new Memory;  // solvers may be destroyed at the end of the process
+  return kept;
+}
+
+/// The start and the size of each block of pinned memory, by falling address.
+std::map<const char*, std::size_t, std::greater<>>& pinned_blocks() {
+  static auto& kept = *new std::map<const char*, std::size_t, std::greater<>>;
   return kept;
 }
 
@@ -216,6 +221,28 @@ void release(void* allocated) {
   memory().release(allocated);
 }
 
+void* allocate_pinned(std::size_t bytes) {
+  auto* const block = static_cast<char*>(::operator new (bytes, std::align_val_t{64}));
+  pinned_blocks()[block] = bytes;
+  return std::memset(block, poison, bytes);
+}
+
+void release_pinned(void* allocated) {
+  if (pinned_blocks().erase(static_cast<char*>(allocated)) == 0) fail("a bad release");
+  ::operator delete (allocated, std::align_val_t{64});
+}
+
+bool is_pinned(const void* address) {
+  const auto block = pinned_blocks().lower_bound(static_cast<const char*>(address));
+  return block != pinned_blocks().end() && address < block->first + block->second;
+}
+
+void copy_past_the_queue(void* to, const void* from, std::size_t bytes) {
+  memory().protect(PROT_READ | PROT_WRITE);
+  std::memcpy(to, from, bytes);
+  memory().protect(PROT_NONE);
+}
+
 void fence() {
   if (!sabotage().ignores_fences) drain();
   if (observer != nullptr) observer->fenced();
@@ -235,8 +262,6 @@ void* queue_entry(const char* label, void (*run)(const void*)) {
 }
 
 void run_grid(const Grid& grid, ThreadBody body, const void* kernel) {
-  if (grid.threads > most_threads) fail("a team has too many threads");
-  if (grid.scratch_bytes + 8 * (grid.threads + 2) > scratch_room) fail("too much scratch memory");
   while (grid.has_barriers && started_fibers < grid.threads) start_fiber();
   if (observer != nullptr) observer->launched(running_label, grid);
   block.body = body;

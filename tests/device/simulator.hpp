@@ -5,7 +5,7 @@
 //   reaches into other memory through a Span stops the program.
 // - Blocks and their warps run in a shuffled order, and a warp's threads upward or downward, anew
 //   after each barrier. Each thread of a team is a fiber that runs from one barrier to the next.
-// - Scratch memory starts out as NaN, and is no larger than any CUDA device allows.
+// - Scratch memory starts out as NaN. A launch that Kokkos would refuse on a T4 stops the program.
 #pragma once
 
 #include <cstddef>
@@ -14,14 +14,24 @@
 #include <string>
 #include <type_traits>
 
+#include "tests/device/cards.hpp"
+
 namespace periodize::simulator {
 
 /// Prints the message and aborts.
 [[noreturn, gnu::cold]] void fail(const char* message);
 
+/// A test may put in another card, before the first launch of its process.
+inline Card card = t4;
+
 void* allocate(std::size_t bytes);
 /// Fences first, as cudaFree does.
 void release(void* allocated);
+void* allocate_pinned(std::size_t bytes);
+void release_pinned(void* allocated);
+bool is_pinned(const void* address);
+/// Copies from or to the device's memory at once, as a network card would, whatever work waits.
+void copy_past_the_queue(void* to, const void* from, std::size_t bytes);
 void fence();
 /// Whether no work is waiting.
 bool is_idle();
@@ -58,9 +68,11 @@ struct Grid {
   int threads;
   std::size_t scratch_bytes = 0;
   bool has_barriers = false;
-  /// The blocks for which a multiprocessor has registers, at least.
-  int resident = 4;
+  Bounds bounds{128, 4};     ///< a multiprocessor has registers for at least this much
   const char* functor = "";  ///< the mangled name of its type
+
+  /// `scratch_bytes` has 8 more than the launch asked for, which misalign the start.
+  int asked_bytes() const { return static_cast<int>(scratch_bytes) - 8; }
 };
 
 using ThreadBody = void (*)(const void* kernel, int block, int thread);
@@ -78,7 +90,7 @@ void run(const Grid& grid, const Kernel& kernel) {
 /// Room for the terms of a reduction or a scan, until the next one.
 double* zeroed_terms(std::size_t count);
 
-/// These two are for the threads of a team.
+/// `barrier` and `scratch` are for the threads of a team.
 void barrier();
 char* scratch();
 bool is_scratch(const void* address);
@@ -99,6 +111,8 @@ class Observer {
   virtual ~Observer() = default;
   virtual void fenced() {}
   virtual void copied(std::size_t /*bytes*/, bool /*crosses_bus*/) {}
+  /// That copy has its host's side in memory that is not pinned, so a real one would block.
+  virtual void copied_unpinned() {}
   virtual void launched(const char* label, const Grid& grid) = 0;
   /// That launch was a reduction, or the first pass of a scan.
   virtual void added_up() {}

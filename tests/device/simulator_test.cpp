@@ -4,6 +4,7 @@
 #include <csignal>
 
 #include "tests/device/device_atoms.hpp"
+#include "tests/device/every_shape.hpp"
 
 namespace periodize::testing {
 namespace {
@@ -119,6 +120,50 @@ TEST_F(SimulatedDevice, IsWaitedForAfterEachPhaseOnlyWhenTimed) {
     simulator::observer = nullptr;
     EXPECT_EQ(watch.mixed_up, !timed);
   }
+}
+
+/// Counts the launches of teams, and runs none of their blocks.
+struct TeamCounter final : simulator::Observer {
+  int launches = 0;
+
+  void launched(const char* /*label*/, const simulator::Grid& grid) override {
+    launches += grid.has_barriers ? 1 : 0;
+  }
+  bool wants_block() override { return false; }
+};
+
+// A refusal would abort.
+TEST(Launches, AreLegalInEveryShapeOnTheSmallestCard) {
+  TeamCounter counter;
+  simulator::observer = &counter;
+  simulator::launch_every_shape();
+  simulator::observer = nullptr;
+  EXPECT_EQ(counter.launches, 2 * 2 * (2 + 44 * (2 + 3 * 9)));
+}
+
+TEST(Launches, AreRefusedIfTheSecondBoundDemandsMoreThanACardHolds) {
+  using simulator::largest_team, simulator::t4;
+  EXPECT_EQ(largest_team(t4, {256, 4}, 30000), 0);
+  EXPECT_EQ(largest_team(t4, {192, 8}, 1000), 128);
+  EXPECT_EQ(largest_team(t4, {1024, 1}, 30000), 1024);
+}
+
+// With 24 kB of scratch memory, P2P has a short tile, and M2L at this order must go by pieces.
+TEST(Launches, ShrinkToWhatADeviceReports) {
+  // The kernels ask for the device's limit once in a process, so this needs a new one.
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  const auto solve_on_a_tiny_card = [] {
+    simulator::card = {"tiny", 96, 1, 32 * 1024, 96, 32 * 1024};
+    const System system = small_system();
+    const Field exact = ewald(system);
+    Options options = fixed_order(14);
+    for (const Precision precision : {Precision::mixed, Precision::full}) {
+      options.precision = precision;
+      if (!meets(1e-5, system, solve(system, options), exact)) std::_Exit(1);
+    }
+    std::_Exit(7);
+  };
+  EXPECT_EXIT(solve_on_a_tiny_card(), ::testing::ExitedWithCode(7), "");
 }
 
 TEST(SelfCheckOfADevice, StopsTheSolverIfAnyKernelIsWrong) {

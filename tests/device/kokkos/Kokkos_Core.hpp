@@ -13,6 +13,7 @@
 #include "tests/device/simulator.hpp"
 
 #define KOKKOS_VERSION 50000
+#define KOKKOS_HAS_SHARED_HOST_PINNED_SPACE 1
 #define KOKKOS_FUNCTION
 #define KOKKOS_INLINE_FUNCTION inline
 #define KOKKOS_FORCEINLINE_FUNCTION inline __attribute__((always_inline))
@@ -30,7 +31,9 @@ inline namespace simulated {
 namespace simulator = periodize::simulator;
 
 struct HostSpace {};
+struct SharedHostPinnedSpace {};
 struct DeviceSpace {};
+struct ParallelForTag {};
 struct MemoryUnmanaged {};
 struct Static {};
 struct Dynamic {};
@@ -90,17 +93,24 @@ inline void push_finalize_hook(const std::function<void()>& /*hook*/) {}
 
 template <class Space>
 void* kokkos_malloc(const char* /*label*/, std::size_t bytes) {
-  return simulator::allocate(bytes);
+  return std::is_same_v<Space, DeviceSpace> ? simulator::allocate(bytes)
+                                            : simulator::allocate_pinned(bytes);
 }
 template <class Space>
 void kokkos_free(void* memory) {
-  simulator::release(memory);
+  std::is_same_v<Space, DeviceSpace> ? simulator::release(memory)
+                                     : simulator::release_pinned(memory);
 }
 
 /// No other thread runs in between.
 template <class T>
 T atomic_fetch_add(T* sum, T value) {
   return std::exchange(*sum, *sum + value);
+}
+
+template <class T>
+T atomic_compare_exchange(T* place, T expected, T value) {
+  return *place == expected ? std::exchange(*place, value) : *place;
 }
 
 template <class Pointer, class Space, class Traits>
@@ -120,13 +130,18 @@ template <class To, class From>
 void deep_copy(const DefaultExecutionSpace& /*space*/, const To& to, const From& from) {
   simulator::enqueue("copy", [to, from] {
     bool crosses_bus = false;
+    bool unpinned = false;
     if constexpr (std::is_same_v<From, char>) {
       std::memset(to.start, from, to.bytes);
     } else {
       std::memcpy(to.start, from.start, to.bytes);
       crosses_bus = To::on_device != From::on_device;
+      unpinned =
+          crosses_bus && !simulator::is_pinned(to.start) && !simulator::is_pinned(from.start);
     }
-    if (simulator::observer != nullptr) simulator::observer->copied(to.bytes, crosses_bus);
+    if (simulator::observer == nullptr) return;
+    simulator::observer->copied(to.bytes, crosses_bus);
+    if (unpinned) simulator::observer->copied_unpinned();
   });
 }
 
@@ -209,6 +224,11 @@ inline std::size_t PerTeam(std::size_t bytes) {
 template <class... Traits>
 struct TeamPolicy {
   using member_type = TeamMember;
+
+  /// As in Kokkos, this leaves room for what the largest team takes besides.
+  static int scratch_size_max(int /*level*/) {
+    return simulator::card.shared_bytes_of_a_block - simulator::shared_bytes_of(1024, 0);
+  }
 };
 
 template <unsigned Threads, unsigned Blocks, class Hint>
@@ -216,8 +236,10 @@ struct TeamPolicy<DefaultExecutionSpace, LaunchBounds<Threads, Blocks>, Hint> {
   simulator::Grid grid;
 
   TeamPolicy(const DefaultExecutionSpace& /*space*/, int teams, int threads)
-      : grid{teams, threads, 8, true, static_cast<int>(Threads * Blocks) / threads} {
-    if (threads > static_cast<int>(Threads)) simulator::fail("a team exceeds its bound");
+      : grid{teams, threads, 8, true, {Threads, Blocks}} {}
+  template <class Functor>
+  int team_size_max(const Functor& /*functor*/, ParallelForTag /*tag*/) const {
+    return simulator::largest_team(simulator::card, grid.bounds, grid.asked_bytes());
   }
   void set_scratch_size(int level, std::size_t bytes) {
     if (level != 0) simulator::fail("scratch memory is asked for in global memory");
@@ -230,6 +252,9 @@ void parallel_for(const std::string& label, const TeamPolicy<Traits...>& policy,
                   const Functor& functor) {
   simulator::Grid grid = policy.grid;
   grid.functor = typeid(Functor).name();
+  if (grid.threads > policy.team_size_max(functor, {})) {
+    simulator::fail((label + ": Kokkos would throw 'requested too large team size'").c_str());
+  }
   simulator::enqueue(label.c_str(), [grid, functor] {
     simulator::run(grid, [&](int block, int thread) { functor(TeamMember{grid, block, thread}); });
   });

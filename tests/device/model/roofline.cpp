@@ -34,7 +34,8 @@ struct Launch {
   /// Blocks on a multiprocessor. scripts/check-cuda shows that the registers allow as many.
   double resident() const {
     const double scratch = grid.scratch_bytes + 8.0 * (grid.threads + 2) + 1024;
-    return std::min<double>(grid.resident, std::floor(a100::scratch_bytes / scratch));
+    const int by_registers = grid.bounds.threads * grid.bounds.blocks / grid.threads;
+    return std::min<double>(by_registers, std::floor(a100::scratch_bytes / scratch));
   }
 
   /// The time of the busiest unit.
@@ -47,7 +48,7 @@ struct Launch {
            a100::efficiency;
   }
 
-  /// Or the blocks' chains limit it. The last block then runs alone.
+  /// The busiest unit or the blocks' chains limit a launch, and its last block runs alone.
   double microseconds() const {
     const double waiting = (sum.chain - longest_chain) / (a100::multiprocessors * resident());
     return overhead + std::max(busy(), waiting / a100::cycles_a_microsecond) +
@@ -59,7 +60,7 @@ class Roofline final : public Observer {
  public:
   bool recording = false;
   bool needs_forces = true;
-  /// Of the blocks of a launch.
+  /// This many blocks of a launch are counted.
   int sample = 400;
 
   void fenced() override { fences_ += recording ? 1 : 0; }
@@ -132,7 +133,8 @@ class Roofline final : public Observer {
 
  private:
   WarpCounter counter_;
-  /// Of the running kernel. What it leaves out changes the forces, but not the work of others.
+  /// Whether blocks of the running kernel may be left out: that changes the forces, but not the
+  /// work of other kernels.
   bool only_forces_ = false;
   std::vector<Launch> launches_;
   int blocks_ = 0;

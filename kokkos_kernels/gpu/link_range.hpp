@@ -1,4 +1,4 @@
-// What both kinds of batch know of their links.
+// The links that a batch translates. PieceBatch and RegisterBatch both start from this.
 #pragma once
 
 #include "kokkos_kernels/expansions/translation.hpp"
@@ -8,11 +8,11 @@
 namespace periodize::kernels {
 
 template <class Real>
-class BatchLinks {
+class LinkRange {
  public:
   /// The links are those from `first` on, one for each lane and not beyond `end`.
-  PERIODIZE_INLINE BatchLinks(const ThreadTeam& team, const TranslationJob<Real>& job,
-                              const PieceTables<Real>& tables, int first, int end)
+  PERIODIZE_INLINE LinkRange(const ThreadTeam& team, const TranslationJob<Real>& job,
+                             const PieceTables<Real>& tables, int first, int end)
       : team_(team),
         job_(job),
         tables_(tables),

@@ -5,7 +5,7 @@
 // the same piece, or the next, so they read the same constants and do not diverge.
 #pragma once
 
-#include "kokkos_kernels/gpu/batch_links.hpp"
+#include "kokkos_kernels/gpu/link_range.hpp"
 #include "kokkos_kernels/gpu/side_by_side.hpp"
 
 namespace periodize::kernels {
@@ -16,7 +16,7 @@ namespace periodize::kernels {
 /// the powers.
 template <class Real>
 struct BatchShape {
-  int order;  ///< of the sources or the result, whichever is higher
+  int order;  ///< the higher of the sources' order and the result's
   LaneCount lanes;
 
   PERIODIZE_INLINE constexpr int setting_rows() const { return 7 * order / 2 + 1; }
@@ -29,21 +29,19 @@ struct BatchShape {
   /// Takes as many of the links as fit, so a low order has more lanes than a high one.
   PERIODIZE_INLINE static BatchShape fitting(int order, int links, int scratch_bytes) {
     BatchShape shape{order, LaneCount::for_items(links)};
-    while (shape.bytes() > scratch_bytes) --shape.lanes.bits;
+    while (shape.bytes() > scratch_bytes && shape.lanes.bits > 0) --shape.lanes.bits;
     return shape;
   }
 };
 
-static_assert(BatchShape<double>{highest_order + 1, {0}}.bytes() <= most_scratch_bytes);
-
 template <class Real, bool IsM2L>
-class LinkBatch : public BatchLinks<Real> {
-  using Base = BatchLinks<Real>;
+class PieceBatch : public LinkRange<Real> {
+  using Base = LinkRange<Real>;
   using Base::in_order_, Base::job_, Base::out_order_, Base::tables_, Base::team_;
 
  public:
   /// Takes as many of the links as fit.
-  PERIODIZE_INLINE LinkBatch(const BatchLinks<Real>& links, int scratch_bytes)
+  PERIODIZE_INLINE PieceBatch(const LinkRange<Real>& links, int scratch_bytes)
       : Base(links),
         shape_(BatchShape<Real>::fitting(in_order_ > out_order_ ? in_order_ : out_order_,
                                          this->end_ - this->first_, scratch_bytes)),
@@ -211,7 +209,8 @@ class LinkBatch : public BatchLinks<Real> {
       const int start = IsM2L || upward ? piece.m : piece.n;
       const int end = upward && piece.n + 4 < in_order_ ? piece.n + 4 : in_order_;
       int input = (from + harmonic(start, piece.m)) * stride_ + lane;
-      // Each result takes over the power that the one before it had for the last input.
+      // A shift multiplies by the distance to the power |n - k|. When k rises by one, result i
+      // needs the power that result i - 1 has just used, so only the first loads a new one.
       Real powers[Piece::results] = {};
       PERIODIZE_UNROLL_FIXED
       for (int i = 0; i + 1 < Piece::results; ++i) {
