@@ -29,9 +29,11 @@ struct CellTable {
   /// Their number is a power of two.
   Span<const Entry> entries;
 
+  PERIODIZE_INLINE static std::int64_t hash(Key key) {
+    return static_cast<std::int64_t>((key ^ key >> 29) * 0x9E3779B97F4A7C15U >> 33);
+  }
   PERIODIZE_INLINE std::int64_t position(Key key) const {
-    const Key mixed = (key ^ key >> 29) * 0x9E3779B97F4A7C15U;
-    for (auto at = static_cast<std::int64_t>(mixed >> 33);; ++at) {
+    for (std::int64_t at = hash(key);; ++at) {
       at &= entries.size - 1;
       if (entries[at].key == key || entries[at].slot == absent) return at;
     }

@@ -251,7 +251,7 @@ class EngineIn final : public Engine {
 
   void rebuild() {
     const auto timed = context_.stopwatch.time(Phase::lists);
-    const Announcement announcement(sites_.span(), homes_.span(), frame_, context_.ranks);
+    const Announcement announcement(context_, {sites_.span(), homes_.span()}, frame_);
     exchange_.reset();
     tree_.reset();
     if (shapes_.empty() || !holds(shapes_.back(), announcement.range)) {
