@@ -29,7 +29,7 @@ class Solver::Implementation {
       : options_(checked(std::move(options))),
         cell_(cell),
         lattice_(reduced_lattice(cell)),
-        context_{Communicator(options_.communicator),
+        context_{Communicator(options_.communicator, options_.gpu_aware_mpi),
                  kernels::Device(checked_variant(options_), options_.threads),
                  {},
                  0,

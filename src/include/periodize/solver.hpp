@@ -46,6 +46,9 @@ struct Options {
   /// sum lacks Ewald's real-space part, which the caller adds. Charges may then lie on each other,
   /// and there can be no exclusions.
   double splitting = 0.0;
+
+  /// Whether MPI can read and write a GPU's memory. If not, messages go through the host's.
+  bool gpu_aware_mpi = false;
 };
 
 /// Pairs whose nearest-image interaction is scaled. List a pair under both of its atoms.

@@ -60,7 +60,8 @@ struct Communicator::Handles {
   }
 };
 
-Communicator::Communicator(std::optional<int> handle) : handles_(std::make_unique<Handles>()) {
+Communicator::Communicator(std::optional<int> handle, bool gpu_aware)
+    : handles_(std::make_unique<Handles>()), gpu_aware_(gpu_aware) {
   if (!handle) return;
   int started = 0;
   int stopped = 0;

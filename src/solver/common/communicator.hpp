@@ -13,11 +13,13 @@ namespace periodize {
 class Communicator {
  public:
   /// Works on a duplicate of the communicator whose Fortran handle is given.
-  explicit Communicator(std::optional<int> handle);
+  explicit Communicator(std::optional<int> handle, bool gpu_aware = false);
   ~Communicator();
 
   int rank() const { return rank_; }
   int size() const { return size_; }
+  /// Whether `send` and `receive` take arrays in the device's memory.
+  bool gpu_aware() const { return gpu_aware_; }
 
   void sum(double* values, std::size_t count);
   void maximum(double* values, std::size_t count);
@@ -47,6 +49,7 @@ class Communicator {
   std::unique_ptr<Handles> handles_;
   int rank_ = 0;
   int size_ = 1;
+  bool gpu_aware_ = false;
 };
 
 }  // namespace periodize

@@ -6,7 +6,7 @@ namespace periodize {
 
 struct Communicator::Handles {};
 
-Communicator::Communicator(std::optional<int> handle) {
+Communicator::Communicator(std::optional<int> handle, bool /*gpu_aware*/) {
   if (handle) throw Error("This build has no MPI: give no communicator, or set PERIODIZE_MPI");
 }
 
