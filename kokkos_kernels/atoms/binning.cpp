@@ -272,8 +272,12 @@ void Bins<Real>::sort(const SiteArrays& sites, const Frame& frame, const LeafTab
   sort.count(finder);
   if (by_part) for_each(kept_leaves + 1, JoinParts{first_of_part_.span(), first_.span()});
 
-  auto total = static_cast<int>(own_copies);
-  if (count > sites.homes.size) {
+  // Room for eight copies of each received site saves a GPU a wait. Where that would waste over
+  // 200 MB, a step is so long that the wait does not matter.
+  const std::int64_t received = count - sites.homes.size;
+  const std::int64_t most_unwaited = device_.shaped_for_gpu() ? 500000 : 0;
+  auto total = static_cast<int>(own_copies + 8 * std::min(received, most_unwaited));
+  if (received > most_unwaited) {
     Device::copy_out(&total, first_.span().data + kept_leaves, sizeof total);
   }
   const std::int64_t n = total + copy_padding;

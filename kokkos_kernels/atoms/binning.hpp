@@ -37,8 +37,8 @@ class Bins {
   /// finds whole vectors of them that are far enough from a target for plain 1/r.
   Bins(Device& device, bool by_part);
 
-  /// Copies in slots from `kept_leaves` on are dropped. If no sites were received, there are at
-  /// most `own_copies`, which saves the host a wait.
+  /// Copies in slots from `kept_leaves` on are dropped. This rank's own sites have at most
+  /// `own_copies`, which saves the host a wait.
   void sort(const SiteArrays& sites, const Frame& frame, const LeafTable& leaves, int kept_leaves,
             std::int64_t own_copies, bool with_virials);
 

@@ -5,7 +5,7 @@
 namespace periodize::kernels {
 namespace {
 
-/// Only counts as long as `packed` is empty.
+/// Sites that do not fit into `packed` are only counted.
 struct RouteSites {
   static constexpr const char* label = "periodize::route_sites";
   SiteArrays in;
@@ -35,7 +35,7 @@ struct RouteSites {
       for (std::uint64_t mask = mask_of(site, word); mask != 0; mask >>= 1, ++peer) {
         if ((mask & 1) == 0) continue;
         const int place = take(peer);
-        if (packed.size == 0) continue;
+        if (place >= packed.size) continue;
         packed[place] = in.sites[site];
         origins[place] = site;
       }
@@ -82,24 +82,32 @@ struct CopyRows {
 
 }  // namespace
 
-SitePacker::SitePacker(Device& device)
+SitePacker::SitePacker(Device& device, bool in_place)
     : device_(device),
       cursors_(device, "periodize::peer_cursors"),
       origins_(device, "periodize::sent_origins"),
       first_(device, "periodize::first_sent"),
-      packed_(device, "periodize::sent_sites") {}
+      packed_(device, "periodize::sent_sites", in_place) {}
 
 const Site* SitePacker::pack(const SiteArrays& sites, const Frame& frame,
                              const Destinations& destinations, int peers) {
-  const BucketSort sort(device_, static_cast<int>(sites.homes.size), first_.resize(peers + 1),
-                        cursors_);
   const RouteSites counted{sites, frame, destinations, {}, {}};
-  sort.count(counted);
-  const int total = first_.download()[peers];
-  sort.place(counted,
-             RouteSites{sites, frame, destinations, packed_.resize(total), origins_.resize(total)},
-             total);
-  return packed_.download();
+  // A GPU packs into the room that was enough so far, and so the host waits once, not twice.
+  for (;;) {
+    const BucketSort sort(device_, static_cast<int>(sites.homes.size), first_.resize(peers + 1),
+                          cursors_);
+    sort.count(counted);
+    first_.start_download();
+    if (!device_.shaped_for_gpu()) room_ = first()[peers];
+    sort.place(
+        counted,
+        RouteSites{sites, frame, destinations, packed_.resize(room_), origins_.resize(room_)},
+        room_);
+    const Site* packed = packed_.download();
+    const int total = first()[peers];
+    if (total <= room_) return packed;
+    room_ = total + total / 8 + 64;  // well above the wavering of a liquid's count
+  }
 }
 
 void SitePacker::add_answers(Span<const SiteField> answers, Span<SiteField> fields) {

@@ -15,10 +15,10 @@ struct Destinations {
 /// Sorts this rank's sites by the peers that need them.
 class SitePacker {
  public:
-  explicit SitePacker(Device& device);
+  /// With `in_place`, the packed sites stay in the device's memory: see Mirrored.
+  SitePacker(Device& device, bool in_place);
 
   /// Afterwards, the sites for peer p are first()[p] to first()[p + 1] - 1 of the result.
-  /// Both arrays are on the host.
   const Site* pack(const SiteArrays& sites, const Frame& frame, const Destinations& destinations,
                    int peers);
   const int* first() { return first_.host(); }
@@ -28,6 +28,7 @@ class SitePacker {
 
  private:
   Device& device_;
+  int room_ = 0;  ///< for packed sites
   Buffer<int> cursors_, origins_;
   Mirrored<int> first_;
   Mirrored<Site> packed_;

@@ -48,11 +48,13 @@ endforeach()
 
 if(PERIODIZE_MPI)
   periodize_add_simulated_program(periodize_simulated_mpi_tests
-    $<TARGET_OBJECTS:periodize_mpi_tests>)
+    $<TARGET_OBJECTS:periodize_mpi_tests> fence_test.cpp gpu_aware_mpi.cpp)
   target_link_libraries(periodize_simulated_mpi_tests PRIVATE MPI::MPI_CXX)
   # A GPU makes other plans than a CPU, so it has answers of its own.
   periodize_add_mpi_test(device.simulated.1_rank 1 1 PROGRAM periodize_simulated_mpi_tests --record)
   periodize_add_mpi_test(device.simulated.2_ranks 2 1 PROGRAM periodize_simulated_mpi_tests)
+  periodize_add_mpi_test(device.simulated.2_ranks.gpu_aware 2 1
+    PROGRAM periodize_simulated_mpi_tests --gpu-aware)
 endif()
 
 # For scripts/check-cuda.

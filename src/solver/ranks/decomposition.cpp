@@ -13,7 +13,7 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 
 }  // namespace
 
-// The box that has the atoms' mean and variance. Unlike their bounds, it ignores a few strays.
+// A region is the box with the atoms' mean and variance. Unlike their bounds, it ignores strays.
 Decomposition::Region Decomposition::region_of(const std::vector<Point>& places,
                                                const kernels::Frame& frame) {
   Region region{};
@@ -41,7 +41,7 @@ Decomposition::Region Decomposition::region_of(const std::vector<Point>& places,
     double half = std::sqrt(3 * std::max(0.0, square - mean * mean));
     mean += centre[a];
     if (period > 0) {
-      // Without the grid's shift, so that regions of equal size get equally many leaves.
+      // The grid's shift is taken off, so that regions of equal size get equally many leaves.
       mean -= frame.shift[a] + period * std::floor((mean - frame.shift[a]) / period);
       if (half > 0.45 * period) mean = half = period / 2;
     }
@@ -67,7 +67,7 @@ void Decomposition::follow(std::vector<Point> places, const kernels::Frame& fram
         {moved, std::abs(own->low[a] - own_->low[a]), std::abs(own->high[a] - own_->high[a])});
   }
   ranks.maximum(&moved, 1);
-  if (moved < 0.25) return;
+  if (moved < 0.25) return;  // a quarter of a leaf would move few cells to another rank
 
   own_ = own;
   std::vector<double> numbers;

@@ -33,7 +33,7 @@ class Decomposition {
     int below = 0;  ///< the first of two children; 0 if there are none
     int axis = 0;
     double cut = 0;
-    double start = 0, width = 1;  ///< along the next axis
+    double start = 0, width = 1;  ///< the extent of the regions along the next axis
   };
   using Regions = std::vector<Region>::iterator;
 

@@ -49,14 +49,54 @@ Mail parents_of(const Level& level, const Level& above, Mail mail) {
   return mail;
 }
 
+/// The owner of each cell: rank 0 on the levels from `first_gathered` on, and below as the cuts
+/// say.
+struct Owners {
+  const Levels& shapes;
+  const Decomposition& cuts;
+  int first_gathered;
+
+  int of(int depth, const Index& cell) const {
+    return depth >= first_gathered ? 0 : cuts.owner(shapes[depth], cell);
+  }
+};
+
+/// The lowest level from which one GPU should own all cells. Each level that the ranks share costs
+/// two rounds of messages in a step, and the host waits for its GPU in each. Collective.
+int first_level_to_gather(const Levels& shapes, const Refinement& refinement, const Keys& corners,
+                          Communicator& ranks) {
+  // This many cells still leave most of one GPU idle. With more ranks, their messages would queue.
+  constexpr double most_cells = 512;
+  constexpr int most_ranks = 32;
+  const auto levels = static_cast<int>(shapes.size());
+  if (ranks.size() == 1 || ranks.size() > most_ranks) return levels;
+  std::vector<Keys> cells(levels);
+  for (const Key corner : corners) {
+    const Leaf leaf = refinement.leaf_at(shapes, cell_of(corner));
+    cells[leaf.depth].push_back(kernels::key_of(leaf.cell));
+  }
+  std::vector<double> counts(levels);
+  for (int depth = 1; depth < levels; ++depth) {
+    for (const Key child : cells[depth - 1]) {
+      cells[depth].push_back(parent_of(shapes[depth - 1], shapes[depth], child));
+    }
+    cells[depth] = sorted(std::move(cells[depth]));
+    counts[depth] = static_cast<double>(cells[depth].size());
+  }
+  ranks.sum(counts.data(), counts.size());
+  int first = levels;
+  while (first > 1 && counts[first - 1] <= most_cells) --first;
+  return first;
+}
+
 /// Posts each leaf's corner to its owner and to the owners of the leaves that sum pairs with it.
 Mail leaves_by_need(const Levels& shapes, const Refinement& refinement, const Keys& corners,
-                    bool both_halves, const Decomposition& owners) {
+                    bool both_halves, const Owners& owners) {
   Mail mail;
   for (const Key key : corners) {
     const Leaf leaf = refinement.leaf_at(shapes, cell_of(key));
     const auto post = [&](const Leaf& target) {
-      const int peer = owners.owner(shapes[target.depth], target.cell);
+      const int peer = owners.of(target.depth, target.cell);
       if (!is_posted(mail, peer, key)) mail[peer].push_back(key);
     };
     for (int depth = leaf.depth; depth <= (both_halves ? refinement.top() : leaf.depth); ++depth) {
@@ -76,13 +116,14 @@ Mail leaves_by_need(const Levels& shapes, const Refinement& refinement, const Ke
 }
 
 /// Links go both ways, so a cell is needed by the owners of the cells that it has links with.
-Mail cells_by_need(const Level& level, const Level& above, const Keys& cells, int rank,
-                   const Decomposition& owners) {
+Mail cells_by_need(const Levels& shapes, int depth, const Keys& cells, int rank,
+                   const Owners& owners) {
+  const Level& level = shapes[depth];
   Mail mail;
   for (const Key key : cells) {
-    for_each_met(level, &above, cell_of(key),
+    for_each_met(level, &shapes[depth + 1], cell_of(key),
                  [&](const Box& place, const Index& other, const Box& there) {
-                   const int peer = owners.owner(level, other);
+                   const int peer = owners.of(depth, other);
                    if (peer != rank && !is_posted(mail, peer, key) && !level.near(place, there)) {
                      mail[peer].push_back(key);
                    }
@@ -116,11 +157,11 @@ struct Letters {
 
 /// `kept` and `announced` are corners.
 StoredLeaves stored_leaves(const Levels& shapes, const Refinement& refinement, const Keys& kept,
-                           const Keys& announced, const Decomposition& owners, int rank) {
+                           const Keys& announced, const Owners& owners, int rank) {
   std::vector<Keys> owned(refinement.top() + 1);
   for (const Key key : sorted(kept)) {
     const Leaf leaf = refinement.leaf_at(shapes, cell_of(key));
-    if (owners.owner(shapes[leaf.depth], leaf.cell) == rank) owned[leaf.depth].push_back(key);
+    if (owners.of(leaf.depth, leaf.cell) == rank) owned[leaf.depth].push_back(key);
   }
   StoredLeaves leaves;
   leaves.top = refinement.top();
@@ -147,13 +188,17 @@ int StoredLeaves::slot_of(const Levels& levels, const Leaf& leaf) const {
 }
 
 Directory::Directory(const Levels& shapes, const Refinement& refinement, const Keys& announced,
-                     bool both_halves, const Decomposition& owners, Communicator& ranks)
+                     bool for_gpu, const Decomposition& cuts, Communicator& ranks)
     : levels(shapes.size()) {
   const int rank = ranks.rank();
   Keys corners = announced;
   for (Key& key : corners) key = refinement.leaf_at(shapes, cell_of(key)).corner(shapes);
   corners = sorted(corners);
-  Letters sites{ranks.size() > 1 ? leaves_by_need(shapes, refinement, corners, both_halves, owners)
+  const auto level_count = static_cast<int>(shapes.size());
+  const Owners owners{
+      shapes, cuts,
+      for_gpu ? first_level_to_gather(shapes, refinement, corners, ranks) : level_count};
+  Letters sites{ranks.size() > 1 ? leaves_by_need(shapes, refinement, corners, for_gpu, owners)
                                  : Mail{{rank, corners}},
                 {}};
   Keys kept = std::move(sites.out[rank]);
@@ -169,7 +214,7 @@ Directory::Directory(const Levels& shapes, const Refinement& refinement, const K
   }
 
   Letters down;
-  for (std::size_t depth = 0; depth < shapes.size(); ++depth) {
+  for (int depth = 0; depth < level_count; ++depth) {
     const Level& shape = shapes[depth];
     LevelCells& cells = levels[depth];
     const Keys owned = cells.keys;
@@ -178,11 +223,11 @@ Directory::Directory(const Levels& shapes, const Refinement& refinement, const K
     Letters across;
     Letters up;
     Keys parents;
-    if (depth + 1 < shapes.size()) {
+    if (depth + 1 < level_count) {
       const Level& above = shapes[depth + 1];
-      if (ranks.size() > 1) across.out = cells_by_need(shape, above, owned, rank, owners);
+      if (ranks.size() > 1) across.out = cells_by_need(shapes, depth, owned, rank, owners);
       for (const Key key : owned) {
-        up.out[owners.owner(above, cell_of(parent_of(shape, above, key)))].push_back(key);
+        up.out[owners.of(depth + 1, cell_of(parent_of(shape, above, key)))].push_back(key);
       }
       parents = std::move(up.out[rank]);
       up.out.erase(rank);
@@ -199,7 +244,7 @@ Directory::Directory(const Levels& shapes, const Refinement& refinement, const K
     cells.up = up.route(cells.table);
     cells.down = down.route(cells.table);
 
-    if (depth + 1 < shapes.size()) {
+    if (depth + 1 < level_count) {
       append_new(levels[depth + 1].keys, parents);
       down = {parents_of(shape, shapes[depth + 1], up.in),
               parents_of(shape, shapes[depth + 1], up.out)};

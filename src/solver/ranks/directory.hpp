@@ -22,7 +22,7 @@ struct LevelCells {
   std::vector<kernels::Key> keys;  ///< by slot; the owned cells come first
   std::vector<kernels::CellTable::Entry> table;
   int owned = 0;
-  int leaves = 0;  ///< the first of the owned cells
+  int leaves = 0;  ///< this many of the owned cells are leaves, and they come first
   Route up;        ///< multipoles to the owners of their parents
   Route across;    ///< multipoles to the owners of the cells that they have links with
   Route down;      ///< locals to the owners of their children
@@ -35,19 +35,20 @@ struct StoredLeaves {
   std::vector<kernels::CellTable::Entry> corners;  ///< see kernels::LeafTable
   std::vector<std::uint8_t> is_announced;
   int owned = 0;
-  int kept = 0;  ///< those two kinds together
+  int kept = 0;  ///< the number of leaves of both kinds
   int top = 0;   ///< the highest level that may have leaves
 
-  /// Or CellTable::absent.
+  /// Returns CellTable::absent for a leaf that is not stored.
   int slot_of(const Levels& levels, const Leaf& leaf) const;
 };
 
 struct Directory {
   /// Collective. `announced` are the boxes of the finest grid that this rank's atoms are in or
-  /// near. With `both_halves`, a leaf's owner gets the atoms of all its near leaves.
+  /// near. With `for_gpu`, a leaf's owner gets the atoms of all its near leaves and not of half of
+  /// them, and one rank may own all cells of the coarse levels.
   Directory(const Levels& shapes, const Refinement& refinement,
-            const std::vector<kernels::Key>& announced, bool both_halves,
-            const Decomposition& owners, Communicator& ranks);
+            const std::vector<kernels::Key>& announced, bool for_gpu, const Decomposition& cuts,
+            Communicator& ranks);
 
   std::vector<LevelCells> levels;
   StoredLeaves leaves;

@@ -20,10 +20,10 @@ SiteExchange::SiteExchange(Context& context, const Directory& directory)
       first_received_(senders_.size() + 1),
       words_(static_cast<int>(receivers_.size() + 63) / 64),
       masks_(context.device, "periodize::destinations"),
-      packer_(context.device),
-      inbox_(context.device, "periodize::received_sites"),
-      answers_out_(context.device, "periodize::sent_fields"),
-      answers_in_(context.device, "periodize::received_fields") {
+      packer_(context.device, context.ranks.gpu_aware()),
+      inbox_(context.device, "periodize::received_sites", context.ranks.gpu_aware()),
+      answers_out_(context.device, "periodize::sent_fields", context.ranks.gpu_aware()),
+      answers_in_(context.device, "periodize::received_fields", context.ranks.gpu_aware()) {
   const Parcels& out = directory.atoms.out;
   std::vector<std::uint64_t> masks(directory.leaves.by_slot.size() * words_);
   for (std::size_t peer = 0; peer < receivers_.size(); ++peer) {
@@ -87,46 +87,64 @@ void SiteExchange::answer(kernels::Span<SiteField> fields) {
 }
 
 template <class Real>
-RowExchange<Real>::RowExchange(Context& context, const Route& route, int channel)
+RowExchange<Real>::Leg::Leg(Context& context, const Route& route, int channel)
+    : route(route),
+      channel(channel),
+      slots_in(context.device, "periodize::received_slots"),
+      inbox(context.device, "periodize::received_rows", context.ranks.gpu_aware()) {
+  slots_in.assign(route.in.slots);
+}
+
+template <class Real>
+RowExchange<Real>::RowExchange(Context& context, const std::vector<Route>& routes,
+                               int first_channel)
     : context_(context),
-      route_(route),
-      channel_(channel),
       slots_out_(context.device, "periodize::sent_slots"),
-      slots_in_(context.device, "periodize::received_slots"),
-      outbox_(context.device, "periodize::sent_rows"),
-      inbox_(context.device, "periodize::received_rows") {
-  slots_out_.assign(route.out.slots);
-  slots_in_.assign(route.in.slots);
+      outbox_(context.device, "periodize::sent_rows", context.ranks.gpu_aware()) {
+  std::vector<int> slots;
+  for (const Route& route : routes) {
+    legs_.emplace_back(context, route, first_channel++);
+    slots.insert(slots.end(), route.out.slots.begin(), route.out.slots.end());
+  }
+  slots_out_.assign(slots);
 }
 
 template <class Real>
 void RowExchange<Real>::start(const kernels::Expansions<Real>& rows) {
-  if (route_.in.peers.empty() && route_.out.peers.empty()) return;
+  if (context_.ranks.size() == 1) return;
   const auto timed = context_.stopwatch.time(Phase::mpi);
   const std::int64_t width = rows.width();
   const auto bytes = [&](const Parcels& parcels, std::size_t p) {
     return (parcels.first[p + 1] - parcels.first[p]) * width * sizeof(Real);
   };
-  inbox_.resize(slots_in_.span().size * width);
-  for (std::size_t p = 0; p < route_.in.peers.size(); ++p) {
-    context_.ranks.receive(channel_, route_.in.peers[p], inbox_.host() + route_.in.first[p] * width,
-                           bytes(route_.in, p));
+  for (Leg& leg : legs_) {
+    const Parcels& in = leg.route.in;
+    leg.inbox.resize(leg.slots_in.span().size * width);
+    for (std::size_t p = 0; p < in.peers.size(); ++p) {
+      context_.ranks.receive(leg.channel, in.peers[p], leg.inbox.host() + in.first[p] * width,
+                             bytes(in, p));
+    }
   }
+  if (slots_out_.span().size == 0) return;
   kernels::pack_rows<Real>(rows.values, rows.width(), slots_out_.span(),
                            outbox_.resize(slots_out_.span().size * width));
   const Real* packed = outbox_.download();
-  for (std::size_t p = 0; p < route_.out.peers.size(); ++p) {
-    context_.ranks.send(channel_, route_.out.peers[p], packed + route_.out.first[p] * width,
-                        bytes(route_.out, p));
+  for (const Leg& leg : legs_) {
+    const Parcels& out = leg.route.out;
+    for (std::size_t p = 0; p < out.peers.size(); ++p) {
+      context_.ranks.send(leg.channel, out.peers[p], packed + out.first[p] * width, bytes(out, p));
+    }
+    packed += out.first.back() * width;
   }
 }
 
 template <class Real>
-void RowExchange<Real>::finish(const kernels::Expansions<Real>& rows) {
-  if (route_.in.peers.empty()) return;
+void RowExchange<Real>::finish(const kernels::Expansions<Real>& rows, int route) {
+  Leg& leg = legs_[route];
+  if (leg.route.in.peers.empty()) return;
   const auto timed = context_.stopwatch.time(Phase::mpi);
-  context_.ranks.finish_receiving(channel_);
-  kernels::unpack_rows<Real>(inbox_.upload(), rows.width(), slots_in_.span(), rows.values);
+  context_.ranks.finish_receiving(leg.channel);
+  kernels::unpack_rows<Real>(leg.inbox.upload(), rows.width(), leg.slots_in.span(), rows.values);
 }
 
 template class RowExchange<float>;

@@ -1,6 +1,8 @@
 // The messages of a step. They go only to the peers that the directory names.
 #pragma once
 
+#include <deque>
+
 #include "kokkos_kernels/atoms/packing.hpp"
 #include "kokkos_kernels/expansions/jobs.hpp"
 #include "src/solver/common/context.hpp"
@@ -32,21 +34,32 @@ class SiteExchange {
   kernels::Mirrored<kernels::SiteField> answers_out_, answers_in_;
 };
 
-/// Copies expansions along a route. Other work may go on between `start` and `finish`.
+/// Copies expansions along routes that start at the same moment, so that a GPU packs them in one
+/// launch and is waited for once. Other work may go on between `start` and `finish`.
 template <class Real>
 class RowExchange {
  public:
-  RowExchange(Context& context, const Route& route, int channel);
+  /// Each route has a channel of its own, from `first_channel` on.
+  RowExchange(Context& context, const std::vector<Route>& routes, int first_channel);
 
   void start(const kernels::Expansions<Real>& rows);
-  void finish(const kernels::Expansions<Real>& rows);
+  /// Waits for the rows of the route with this index, and writes them to their slots.
+  void finish(const kernels::Expansions<Real>& rows, int route = 0);
 
  private:
+  struct Leg {
+    Leg(Context& context, const Route& route, int channel);
+
+    Route route;
+    int channel;
+    kernels::Buffer<int> slots_in;
+    kernels::Mirrored<Real> inbox;
+  };
+
   Context& context_;
-  Route route_;
-  int channel_;
-  kernels::Buffer<int> slots_out_, slots_in_;
-  kernels::Mirrored<Real> outbox_, inbox_;
+  std::deque<Leg> legs_;
+  kernels::Buffer<int> slots_out_;  ///< the slots of all routes, one after the other
+  kernels::Mirrored<Real> outbox_;
 };
 
 }  // namespace periodize

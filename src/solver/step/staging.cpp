@@ -36,8 +36,8 @@ Staging::Staging(Context& context)
       forces_(context.device, "periodize::forces") {}
 
 template <class T>
-kernels::Span<const T> Staging::staged(const T* host, std::int64_t size, kernels::Buffer<T>& buffer,
-                                       bool unchanged) const {
+kernels::Span<const T> Staging::staged(const T* host, std::int64_t size,
+                                       kernels::Mirrored<T>& buffer, bool unchanged) const {
   if (!separate_) return {host, size};
   return unchanged && buffer.span().size == size ? buffer.span() : buffer.assign(host, size);
 }
@@ -118,14 +118,15 @@ Output Staging::output(const Atoms& atoms, const Request& request) {
 void Staging::finish(const Output& output, const Request& request) {
   if (!separate_) return;
   const auto timed = context_.stopwatch.time(Phase::collect);
-  const auto copy_out = [](double* host, kernels::Span<double> values) {
-    if (values.size > 0) kernels::Device::copy_out(host, values.data, values.size * sizeof(double));
-  };
-  copy_out(request.potentials, output.potentials);
-  copy_out(request.fields, output.fields);
-  // The caller may read its forces from any stream, or move its atoms.
-  if (output.add_forces) return kernels::Device::finish();
-  const double* forces = forces_.download();
+  potentials_.start_download();
+  fields_.start_download();
+  if (!output.add_forces) forces_.start_download();
+  // Even with nothing to copy, the caller may read its forces from any stream, or move its atoms.
+  kernels::Device::finish();
+  std::copy_n(potentials_.host(), output.potentials.size, request.potentials);
+  std::copy_n(fields_.host(), output.fields.size, request.fields);
+  if (output.add_forces) return;
+  const double* forces = forces_.host();
   for (std::int64_t i = 0; i < output.forces.size; ++i) request.forces[i] += forces[i];
 }
 

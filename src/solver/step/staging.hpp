@@ -21,23 +21,23 @@ class Staging {
   void finish(const Output& output, const Request& request);
 
  private:
-  /// Of the exclusions. On the device they are counted once for each revision.
+  /// Counts the entries of the exclusions. On the device that is done once for each revision.
   int count_entries(const Atoms& atoms);
   template <class T>
-  kernels::Span<const T> staged(const T* host, std::int64_t size, kernels::Buffer<T>& buffer,
+  kernels::Span<const T> staged(const T* host, std::int64_t size, kernels::Mirrored<T>& buffer,
                                 bool unchanged = false) const;
 
   Context& context_;
   bool separate_;
-  std::uint64_t revision_ = 0;  ///< of the exclusions in the buffers
+  std::uint64_t revision_ = 0;  ///< the revision of the exclusions that the buffers hold
   struct {
     std::uint64_t revision;
     const int* end;
     int entries;
   } counted_{};
-  kernels::Buffer<double> positions_, charges_, weights_, potentials_, fields_;
-  kernels::Buffer<std::int64_t> ids_;
-  kernels::Buffer<int> first_, partners_;
+  kernels::Mirrored<double> positions_, charges_, weights_, potentials_, fields_;
+  kernels::Mirrored<std::int64_t> ids_;
+  kernels::Mirrored<int> first_, partners_;
   kernels::Mirrored<double> forces_;
 };
 

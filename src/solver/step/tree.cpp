@@ -37,9 +37,8 @@ Tree<Real>::Tier::Tier(Context& context, const kernels::Level& level, const Leve
       children(context.device),
       cousins(context.device),
       parent(context.device),
-      up(context, cells.up, SiteExchange::channels + 3 * depth),
-      across(context, cells.across, SiteExchange::channels + 3 * depth + 1),
-      down(context, cells.down, SiteExchange::channels + 3 * depth + 2) {
+      multipole_exchange(context, {cells.up, cells.across}, SiteExchange::channels + 3 * depth),
+      local_exchange(context, {cells.down}, SiteExchange::channels + 3 * depth + 2) {
   keys.assign(cells.keys);
   table.assign(cells.table);
   for (auto* rows : {&multipoles, &locals}) rows->fill({{}, level.order});
@@ -188,9 +187,8 @@ void Tree<Real>::upward(const kernels::Copies<Real>& copies, const Channel& chan
       kernels_.p2m(leaf_job(copies, tier, rows), tier.leaves);
     }
     if (depth + 1 == tiers_.size()) break;
-    tier.up.start(rows);
-    tier.across.start(rows);
-    tier.up.finish(rows);
+    tier.multipole_exchange.start(rows);
+    tier.multipole_exchange.finish(rows, Tier::up);
     translate(Translation::m2m, depth + 1, channel);
   }
 }
@@ -201,7 +199,7 @@ void Tree<Real>::across(const Channel& channel) {
   int rotated = 0;
   for (std::size_t depth = 0; depth < tiers_.size(); ++depth) {
     Tier& tier = tiers_[depth];
-    tier.across.finish(tier.multipoles[channel.index]);
+    tier.multipole_exchange.finish(tier.multipoles[channel.index], Tier::across);
     if (tier.mirrored && tier.mirrored->suits(leaf_)) {
       tier.mirrored->run(job(Translation::m2l, depth, channel));
     } else {
@@ -243,8 +241,8 @@ template <class Real>
 void Tree<Real>::downward(const Channel& channel) {
   const auto timed = context_.stopwatch.time(Phase::l2l);
   for (std::size_t depth = tiers_.size() - 1; depth > 0; --depth) {
-    tiers_[depth].down.start(tiers_[depth].locals[channel.index]);
-    tiers_[depth].down.finish(tiers_[depth].locals[channel.index]);
+    tiers_[depth].local_exchange.start(tiers_[depth].locals[channel.index]);
+    tiers_[depth].local_exchange.finish(tiers_[depth].locals[channel.index]);
     translate(Translation::l2l, depth - 1, channel);
   }
 }

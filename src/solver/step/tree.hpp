@@ -64,7 +64,8 @@ class Tree {
     std::array<kernels::Expansions<Real>, 2> multipoles, locals;
     kernels::LinkList children, cousins, parent;
     std::optional<kernels::MirrorLevel<Real>> mirrored;  ///< a faster form of `cousins`
-    RowExchange<Real> up, across, down;
+    enum { up, across };                                 // the routes of the multipoles
+    RowExchange<Real> multipole_exchange, local_exchange;
   };
 
   void upward(const kernels::Copies<Real>& copies, const Channel& channel);

@@ -84,8 +84,9 @@ class ForcedGrid {
  private:
   Share share_;
   Lattice lattice_;
-  Context context_{
-      Communicator(MPI_Comm_c2f(MPI_COMM_WORLD)), kernels::Device(chosen_variant(), 0), {}};
+  Context context_{Communicator(MPI_Comm_c2f(MPI_COMM_WORLD), gpu_aware),
+                   kernels::Device(chosen_variant(), 0),
+                   {}};
   Staging staging_{context_};
   std::unique_ptr<Engine> engine_;
 };

@@ -1,4 +1,4 @@
-// Usage: periodize_mpi_tests FOLDER [--record] [GoogleTest's options]
+// Usage: periodize_mpi_tests FOLDER [--record | --gpu-aware] [GoogleTest's options]
 #include <algorithm>
 #include <fstream>
 #include <iostream>
@@ -76,6 +76,7 @@ int main(int argc, char** argv) {
     std::cerr << "Name the folder that holds the answers of a single rank.\n";
   } else {
     periodize::testing::answers() = {arguments.front(), arguments.back() == "--record"};
+    periodize::testing::gpu_aware = arguments.back() == "--gpu-aware";
     status = RUN_ALL_TESTS();
   }
   MPI_Allreduce(MPI_IN_PLACE, &status, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);

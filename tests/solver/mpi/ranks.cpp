@@ -40,6 +40,7 @@ int size_of(MPI_Comm communicator) {
 
 Options shared_by(MPI_Comm communicator, Options options) {
   options.communicator = MPI_Comm_c2f(communicator);
+  options.gpu_aware_mpi = gpu_aware;
   return options;
 }
 

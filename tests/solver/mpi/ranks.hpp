@@ -7,6 +7,9 @@
 
 namespace periodize::testing {
 
+/// Whether the solvers of this run hand the device's memory to MPI.
+inline bool gpu_aware = false;
+
 int rank_in(MPI_Comm communicator = MPI_COMM_WORLD);
 int size_of(MPI_Comm communicator = MPI_COMM_WORLD);
 Options shared_by(MPI_Comm communicator, Options options);
