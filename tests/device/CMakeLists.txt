@@ -57,6 +57,18 @@ if(PERIODIZE_MPI)
     PROGRAM periodize_simulated_mpi_tests --gpu-aware)
 endif()
 
+function(periodize_add_flags_test name flags)
+  add_test(NAME ${name} COMMAND ${CMAKE_CTEST_COMMAND}
+    --build-and-test ${CMAKE_CURRENT_SOURCE_DIR}/fast_math ${CMAKE_CURRENT_BINARY_DIR}/${name}
+    --build-generator ${CMAKE_GENERATOR}
+    --build-options -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} -DCMAKE_CXX_FLAGS_RELEASE=${flags}
+    --test-command exact_math)
+endfunction()
+periodize_add_flags_test(device.fast_math.is_undone "-Ofast -ffast-math")
+periodize_add_flags_test(device.fast_math.of_nvcc_is_refused --use_fast_math)
+set_tests_properties(device.fast_math.of_nvcc_is_refused
+  PROPERTIES PASS_REGULAR_EXPRESSION "cannot undo nvcc's --use_fast_math")
+
 # For scripts/check-cuda.
 periodize_add_simulated_program(periodize_launch_shapes EXCLUDE_FROM_ALL
   every_shape.cpp launch_shapes.cpp)
