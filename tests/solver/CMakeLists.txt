@@ -21,6 +21,7 @@ file(GLOB test_files CONFIGURE_DEPENDS *_test.cpp)
 periodize_add_test_program(periodize_solver_tests ../support/ewald_test.cpp ${test_files})
 target_link_libraries(periodize_solver_tests PRIVATE GTest::gtest_main)
 target_compile_definitions(periodize_solver_tests PRIVATE
+  PERIODIZE_DEVICE_BUILD=$<BOOL:${PERIODIZE_DEVICE_BUILD}>
   PERIODIZE_KOKKOS_NAMES_FENCES=$<VERSION_GREATER_EQUAL:${Kokkos_VERSION},3.5>)
 
 foreach(part RANGE 5)

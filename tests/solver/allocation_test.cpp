@@ -1,8 +1,12 @@
 // A warm step allocates no memory. To count, this file replaces malloc for the whole program.
+//
+// A GPU's runtime calls malloc in every launch, so on a real device only the solver's blocks of
+// device and pinned memory are counted. The simulated device counts malloc for the same code.
 #include <atomic>
 #include <cerrno>
 #include <cstdlib>
 
+#include "kokkos_kernels/device/device.hpp"
 #include "tests/solver/harness.hpp"
 
 #if defined(__has_feature)
@@ -28,7 +32,7 @@ std::atomic<std::int64_t>& allocations() {
 
 }  // namespace
 
-#if defined(__GLIBC__) && !defined(PERIODIZE_SANITIZER_OWNS_MALLOC)
+#if defined(__GLIBC__) && !defined(PERIODIZE_SANITIZER_OWNS_MALLOC) && !PERIODIZE_DEVICE_BUILD
 constexpr bool counting = true;
 
 // Operator new, Eigen and Kokkos all end in one of these. Their names are glibc's.
@@ -66,7 +70,7 @@ int posix_memalign(void** block, std::size_t alignment, std::size_t size) noexce
 }
 // NOLINTEND(bugprone-reserved-identifier,readability-*,cert-*)
 #else
-constexpr bool counting = false;
+constexpr bool counting = PERIODIZE_DEVICE_BUILD != 0;
 #endif
 
 namespace periodize::testing {
@@ -89,11 +93,11 @@ class WarmStep : public ::testing::TestWithParam<const char*> {
     request.forces = forces.data();
     request.virial = step % 2 == 0;
     request.potentials = step % 3 == 0 ? potentials.data() : nullptr;
-    const std::int64_t before = allocations();
+    const std::int64_t before = allocations() + kernels::Device::allocations();
     solver.set_cell(moved.cell);
     solver.review(input.atoms());
     solver.evaluate(input.atoms(), request);
-    return allocations() - before;
+    return allocations() + kernels::Device::allocations() - before;
   }
 
   void expect_none_once_warm(double largest_strain) {
