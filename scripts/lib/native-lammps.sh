@@ -43,7 +43,7 @@ install_native_lammps() {
     -D CMAKE_CXX_FLAGS_RELEASE="-O3 -march=native -DNDEBUG" -D FFT=FFTW3 \
     -D BUILD_SHARED_LIBS=ON -D BUILD_MPI=ON -D BUILD_OMP=OFF -D WITH_JPEG=OFF -D WITH_PNG=OFF \
     -D PKG_KSPACE=ON -D PKG_MOLECULE=ON -D PKG_RIGID=ON -D PKG_OPT=ON -D PKG_PLUGIN=ON \
-    -D PKG_MC=ON \
+    -D PKG_MC=ON -D PKG_CLASS2=ON -D PKG_DRUDE=ON \
     -D CMAKE_PROJECT_INCLUDE="$source/precompile.cmake" -D CMAKE_CXX_COMPILER_LAUNCHER= \
     -D DOWNLOAD_POTENTIALS=OFF -D CMAKE_INSTALL_PREFIX="$lammps"
   cmake --build "$objects" --parallel "$(cores)"
@@ -54,5 +54,5 @@ install_native_lammps() {
 need_native_lammps() {
   lammps=$deps/lammps-native
   need_debian_packages libfftw3-dev pkgconf xz-utils debian-archive-keyring
-  locked "$lammps" once "$deps/.lammps-native" "forky with MC" install_native_lammps
+  locked "$lammps" once "$deps/.lammps-native" "forky with DRUDE" install_native_lammps
 }
