@@ -59,7 +59,7 @@ class Water {
     request.forces = forces.data();
     const std::unique_ptr<Engine> engine = Engine::make(context_, plan);
     engine->place(lattice_, input_);
-    engine->sum(false);
+    engine->sum({});
     const Output output = staging_.output(atoms(), request);
     engine->deliver(output);
     staging_.finish(output, request);
@@ -73,7 +73,7 @@ class Water {
     std::map<Phase, double> least;
     for (int round = 0; round < 12; ++round) {
       const Stopwatch before = context_.stopwatch;
-      engine->sum(false);
+      engine->sum({});
       for (std::size_t phase = 0; phase < phase_names.size(); ++phase) {
         const double taken = 1e9 * (context_.stopwatch.seconds(phase) - before.seconds(phase));
         double& entry = least.try_emplace(static_cast<Phase>(phase), HUGE_VAL).first->second;

@@ -21,8 +21,8 @@ struct CountCopies {
     return by_part ? parts_of_a_leaf * slot + part(site, corner) : slot;
   }
 
-  /// The octant and the octant within it, each in Gray's order, where only one axis changes at a
-  /// time.
+  /// Numbers a leaf's 64 parts by the octant of the leaf and the octant within that. Both run in
+  /// Gray's order, so that parts with consecutive numbers touch.
   PERIODIZE_OUT_OF_LINE int part(int site, int corner) const {
     const Point x = Sharing(in.sites[site].place, frame.smooth).from_centre(corner);
     int half = 0;
@@ -144,10 +144,11 @@ struct Collect : Summing<CollectionSums::count> {
     return {from.copies.energy[copy] * per_charge,
             {from.copies.force_x[copy] * per_charge, from.copies.force_y[copy] * per_charge,
              from.copies.force_z[copy] * per_charge},
-            0.0};
+            {}};
   }
 
-  /// Only the owner of a leaf does this for its copies. `place` is wrapped as the copy's leaf is.
+  /// Only the owner of a leaf adds the background to its copies. `place` is wrapped as the copy's
+  /// leaf is.
   PERIODIZE_INLINE void add_background(int copy, const Point& place, double charge, SiteField& seen,
                                        double* sums) const {
     if (!from.background.present || copy >= from.copies.first[from.background.owned_leaves]) return;
@@ -170,9 +171,9 @@ struct Collect : Summing<CollectionSums::count> {
                      sums);
       const Point slope = from.frame.leaf_inverse.transposed_times(weight.slope);
       sum.potential += weight.value * seen.potential;
-      sum.mismatch += seen.potential * (slope[0] + slope[1] + slope[2]);
       for (int a = 0; a < 3; ++a) {
         sum.field[a] += weight.value * seen.field[a] - seen.potential * slope[a];
+        sum.mismatch[a] -= seen.potential * slope[a];
       }
     }
     return sum;
@@ -238,8 +239,8 @@ struct CollectVirials {
       sum[a] += diagonal[index].field[a];
       sum[a + 3] += shear[index].field[a];
     }
-    diagonal[index] = {0.0, {sum[0], sum[1], sum[2]}, 0.0};
-    shear[index] = {0.0, {sum[3], sum[4], sum[5]}, 0.0};
+    diagonal[index] = {0.0, {sum[0], sum[1], sum[2]}, {}};
+    shear[index] = {0.0, {sum[3], sum[4], sum[5]}, {}};
   }
 };
 

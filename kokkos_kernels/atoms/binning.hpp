@@ -44,11 +44,12 @@ class Bins {
 
   const Copies<Real>& copies() const { return copies_; }
 
-  /// The field includes the term of the weights' gradient, so charge times field is the force.
-  /// The first `started` fields are added to, and the others set.
+  /// Joins the results of each site's copies. The field includes the term of the weights' gradient,
+  /// so charge times field is the force. The first `started` fields are added to, and the others
+  /// set.
   void collect(const SiteArrays& sites, const Frame& frame, const Background& background,
                int started, Span<SiteField> fields, Span<double> sums) const;
-  /// The same for the copies' virials, which have their trace in place of the entry xx.
+  /// Joins the copies' virials, which have their trace in place of the entry xx.
   void collect_virials(const SiteArrays& sites, const Frame& frame, const Background& background,
                        int started, const SiteVirials& virials) const;
 

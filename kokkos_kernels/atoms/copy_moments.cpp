@@ -58,7 +58,7 @@ Copies<Real> CopyMoments<Real>::sources(int axis) const {
   return with_charges(axis);
 }
 
-// Only the upper triangle is kept. The other results go where nothing reads them.
+// A virial keeps only its upper triangle, so the other components of the field go to a spare array.
 template <class Real>
 Copies<Real> CopyMoments<Real>::subtracting_fields(int column) const {
   Copies<Real> copies = with_charges(reversed);

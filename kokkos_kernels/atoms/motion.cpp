@@ -7,48 +7,57 @@ namespace {
 
 struct SumMotion : Summing<MotionSums::count> {
   static constexpr const char* label = "periodize::motion";
-  static constexpr float uncharged = -1;
+  /// Coordinates are kept as floats within +-largest_kept, so `uncharged` is none of them.
+  static constexpr double largest_kept = 1e30;
+  static constexpr float uncharged = -2e30F;
+  /// The placement refuses atoms at a tenth of this distance, with a message that names the cause.
   static constexpr double most_periods = 1e9;
   AtomArrays atoms;
   Coordinates coordinates;
+  int known;
   Span<Triple<float>> last;
 
   PERIODIZE_INLINE void operator()(int atom, double* sums) const {
-    const Triple<float> before = last[atom];
-    last[atom][0] = uncharged;
+    const Triple<float> before = atom < known ? last[atom] : Triple<float>{uncharged, 0, 0};
+    last[atom] = {uncharged, 0, 0};
     if (atoms.charges[atom] == 0) return;
     const Point x = atoms.position(atom);
     const Point& origin = coordinates.origin;
     Point now =
         coordinates.from_position * Point{x[0] - origin[0], x[1] - origin[1], x[2] - origin[2]};
     Triple<float> kept{};
+    Point jumps{};
     for (int a = 0; a < 3; ++a) {
       const bool periodic = a < coordinates.periods;
       if (!(std::fabs(now[a]) < (periodic ? most_periods : 1e150))) {
         sums[MotionSums::unusable] += 1;
         return;
       }
+      if (periodic && (now[a] < 0 || now[a] >= 1)) now[a] -= std::floor(now[a]);
+      kept[a] = std::fabs(now[a]) < largest_kept ? static_cast<float>(now[a]) : 0;
+      double step = double{kept[a]} - before[a];
       if (periodic) {
-        if (now[a] < 0 || now[a] >= 1) now[a] -= std::floor(now[a]);
-        double step = now[a] - before[a];
         if (std::fabs(step) > 0.5) step -= step > 0 ? 1 : -1;
         sums[MotionSums::step + a] += step;
         sums[MotionSums::squared_step] += step * step;
-        kept[a] = static_cast<float>(now[a]);
       }
+      jumps[a] = step * coordinates.to_jumps[a];
       sums[MotionSums::coordinate + a] += now[a];
     }
     last[atom] = kept;
+    const double squared_jumps = dot(jumps, jumps);
     sums[MotionSums::charged] += 1;
     sums[MotionSums::strangers] += before[0] == uncharged ? 1 : 0;
+    sums[MotionSums::resting] += squared_jumps == 0 ? 1 : 0;
+    sums[MotionSums::jumped] += squared_jumps > 1 ? 1 : 0;
   }
 };
 
 }  // namespace
 
-void sum_motion(const AtomArrays& atoms, const Coordinates& coordinates, Span<Triple<float>> last,
-                Span<double> sums) {
-  sum_each(atoms.count, SumMotion{{}, atoms, coordinates, last}, sums);
+void sum_motion(const AtomArrays& atoms, const Coordinates& coordinates, int known,
+                Span<Triple<float>> last, Span<double> sums) {
+  sum_each(atoms.count, SumMotion{{}, atoms, coordinates, known, last}, sums);
 }
 
 }  // namespace periodize::kernels

@@ -10,24 +10,31 @@ struct Coordinates {
   Triple<Point> from_position;
   Point origin;
   int periods;
+  /// Turns a step in each coordinate into a multiple of the length that counts as a jump.
+  Point to_jumps;
 };
 
+/// Each charge is compared with the atom that had its index at the last call.
 struct MotionSums {
-  /// `step` sums, along the periods, the shortest way from each charge's last coordinates, and
-  /// `squared_step` its square. `strangers` had no charge then; `unusable` are not finite.
   enum {
     charged,
     coordinate,
+    /// Along the periods, the shortest way from the last coordinates, and the square of that.
     step = coordinate + 3,
     squared_step = step + 3,
+    /// The charges whose index had no charge at the last call.
     strangers,
+    /// The charges that are exactly where they were, and those that have jumped.
+    resting,
+    jumped,
+    /// The charges whose coordinates are not finite.
     unusable,
     count
   };
 };
 
-/// `last` has the coordinates of the atoms of the same indices at the last call, and gets the new.
-void sum_motion(const AtomArrays& atoms, const Coordinates& coordinates, Span<Triple<float>> last,
-                Span<double> sums);
+/// The first `known` entries of `last` have the coordinates at the last call. All get the new ones.
+void sum_motion(const AtomArrays& atoms, const Coordinates& coordinates, int known,
+                Span<Triple<float>> last, Span<double> sums);
 
 }  // namespace periodize::kernels

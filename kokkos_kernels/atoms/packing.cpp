@@ -52,7 +52,7 @@ struct AddAnswers {
   KOKKOS_INLINE_FUNCTION void operator()(int k) const {
     SiteField& sum = fields[origins[k]];
     sum.potential += answers[k].potential;
-    sum.mismatch += answers[k].mismatch;
+    for (int a = 0; a < 3; ++a) sum.mismatch[a] += answers[k].mismatch[a];
     for (int a = 0; a < 3; ++a) sum.field[a] += answers[k].field[a];
   }
 };

@@ -35,14 +35,13 @@ struct Place : Summing<PlacementSums::count> {
     sites[atom] = {place, charge, atoms.id(atom), Site::nobody};
     sums[PlacementSums::charged] += charge != 0 ? 1 : 0;
     sums[PlacementSums::charge] += charge;
-    sums[PlacementSums::squares] += charge * charge;
+    const double square = charge * charge;
+    const double eighth = square * square * (square * square);
+    sums[PlacementSums::squares] += square;
+    sums[PlacementSums::sixteenths] += eighth * eighth;
+    for (int a = 0; a < 3; ++a) sums[PlacementSums::dipole + a] += charge * place[a];
 
     const Sharing sharing(place, frame.smooth);
-    for (int a = 0; a < 3; ++a) {
-      const double moment = charge * sharing.from_centre(0)[a];
-      sums[PlacementSums::dipole + a] += charge * place[a];
-      sums[PlacementSums::off_centre + a] += moment * moment;
-    }
     const auto note = [&](int slot) {
       if (slot == CellTable::absent || !announced[slot]) sums[PlacementSums::misses] += 1;
       sums[PlacementSums::copies] += 1;
@@ -99,7 +98,7 @@ struct Exclude : Summing<ExclusionSums::count> {
       sums[ExclusionSums::coincident] += charge != 0 ? 1 : 0;
       return;
     }
-    const double inverse2 = 1 / r2;  // runs beside the root, not after it
+    const double inverse2 = 1 / r2;  // this division does not wait for the square root
     const double strength = term.charge * inverse2 * inverse2 * std::sqrt(r2);
     const Point field{strength * term.r[0], strength * term.r[1], strength * term.r[2]};
     sum.potential += strength * r2;
@@ -157,16 +156,14 @@ struct SumForces : Summing<ForceSums::count> {
   static constexpr const char* label = "periodize::sum_forces";
   Span<const double> charges;
   double per_charge;
-  bool only_probes;
   Span<const SiteField> fields;
 
   PERIODIZE_INLINE void operator()(int atom, double* sums) const {
-    if ((charges[atom] == 0) != only_probes) return;
-    const double charge = only_probes ? 1 : charges[atom] * per_charge;
-    sums[ForceSums::sampled] += 1;
+    if (charges[atom] == 0) return;
+    const double charge = charges[atom] * per_charge;
     for (int a = 0; a < 3; ++a) sums[ForceSums::force + a] += charge * fields[atom].field[a];
-    const double sample = charge * fields[atom].mismatch;
-    sums[ForceSums::mismatch] += sample * sample;
+    sums[ForceSums::mismatch] +=
+        charge * charge * dot(fields[atom].mismatch, fields[atom].mismatch);
   }
 };
 
@@ -254,9 +251,9 @@ void exclude_pairs(const AtomArrays& atoms, const Frame& frame, bool with_virial
            sums);
 }
 
-void sum_forces(const AtomArrays& atoms, double per_charge, bool only_probes,
-                Span<const SiteField> fields, Span<double> sums) {
-  sum_each(atoms.count, SumForces{{}, atoms.charges, per_charge, only_probes, fields}, sums);
+void sum_forces(const AtomArrays& atoms, double per_charge, Span<const SiteField> fields,
+                Span<double> sums) {
+  sum_each(atoms.count, SumForces{{}, atoms.charges, per_charge, fields}, sums);
 }
 
 void deliver_virials(const AtomArrays& atoms, const SiteVirials& virials,

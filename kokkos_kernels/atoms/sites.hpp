@@ -1,4 +1,4 @@
-// Between the caller's atoms and the solver's sites.
+// Turns the caller's atoms into sites, and the sites' fields into the caller's results.
 #pragma once
 
 #include "kokkos_kernels/tree/frame.hpp"
@@ -27,24 +27,26 @@ struct AtomArrays {
   }
 };
 
-/// What is known of a site's leaves: the slot of its only one, or one of these.
-inline constexpr int several_leaves = CellTable::absent;  ///< or one that is not stored yet
+// An atom's home is the slot of its only leaf, or else one of these two marks.
+/// The atom is shared between leaves, or its leaf is not stored yet.
+inline constexpr int several_leaves = CellTable::absent;
+/// The atom is no site: it has no charge and is not a probe.
 inline constexpr int no_leaf = -2;
 
 struct PlacementSums {
-  /// Along each axis, `dipole` is the sum of charge times place, and `off_centre` that of the
-  /// square of charge times distance from the leaf's centre.
+  /// `squares` and `sixteenths` sum those powers of the charges. Along each axis, `dipole` is the
+  /// sum of charge times place.
   enum {
     charged,
     charge,
     squares,
+    sixteenths,
     copies,
     misses,
     not_finite,
     too_far,
     dipole,
-    off_centre = dipole + 3,
-    count = off_centre + 3
+    count = dipole + 3
   };
 };
 
@@ -69,17 +71,15 @@ void exclude_pairs(const AtomArrays& atoms, const Frame& frame, bool with_virial
                    Span<SiteField> fields, const SiteVirials& virials, Span<double> sums);
 
 struct ForceSums {
-  /// `mismatch` is the sum of the squares of charge times SiteField::mismatch, over `sampled`
-  /// sites.
-  enum { force, mismatch = force + 3, sampled, count };
+  /// `mismatch` is the sum of the squares of charge times SiteField::mismatch.
+  enum { force, mismatch = force + 3, count };
 };
 
-/// Over this rank's own sites, once their fields are complete. With `only_probes`, those are
-/// the sample of the mismatch, as unit charges.
-void sum_forces(const AtomArrays& atoms, double per_charge, bool only_probes,
-                Span<const SiteField> fields, Span<double> sums);
+/// Sums over this rank's own charges, once their fields are complete.
+void sum_forces(const AtomArrays& atoms, double per_charge, Span<const SiteField> fields,
+                Span<double> sums);
 
-/// Empty arrays are skipped.
+/// How to write the results for the caller. Empty arrays are skipped.
 struct Delivery {
   Triple<Point> to_field;  ///< turns and scales a field for the caller
   double to_potential;

@@ -22,9 +22,9 @@ struct Site {
 struct SiteField {
   double potential;
   Point field;
-  /// The copies of a shared site would all see one potential if the sum were exact. This is a
-  /// component of the field that their differences cause, and so a sample of the error.
-  double mismatch;
+  /// The part of the field that comes from differences between the potentials of the site's copies.
+  /// An exact sum would give them all one potential, so this part is pure error.
+  Point mismatch;
 };
 
 struct Frame {

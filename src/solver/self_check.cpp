@@ -12,8 +12,10 @@ namespace {
 
 using Eigen::Vector3d;
 
+/// High enough to use the kernels' general paths, and low enough to keep the start-up short.
 constexpr int order = 10;
-/// Of that order, as a share of the sum of the sizes of the terms that go through expansions.
+/// The most that truncation at that order may add, as a share of the sum of the sizes of the terms
+/// that go through expansions.
 constexpr double truncation = 1e-4;
 
 /// A sum, and the most by which sound kernels may miss it.
@@ -33,7 +35,7 @@ struct Expected {
   }
 };
 
-/// Charges in open space, among leaves of side 1. Two leaves are crowded, to fill the widest
+/// Charges in open space, among leaves of side 1. Two leaves hold many, to fill the widest
 /// vectors in P2P. Lone charges fill them with links, and spread over several levels. A charge
 /// near a face adds an empty leaf to the tree. Lists take long, so only two such leaves arise.
 class TinySystem {
@@ -76,7 +78,7 @@ class TinySystem {
     const std::unique_ptr<Engine> engine = Engine::make(context, fixed);
     engine->place(fixed.lattice, staging.input(atoms, false));
     for (const bool virial : {false, true}) {
-      const Totals totals = engine->sum(virial).totals;
+      const Totals totals = engine->sum({virial}).totals;
       const Output output = staging.output(atoms, request);
       engine->deliver(output);
       staging.finish(output, request);

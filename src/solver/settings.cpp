@@ -1,6 +1,7 @@
 #include "src/solver/settings.hpp"
 
 #include <cstdlib>
+#include <iomanip>
 #include <sstream>
 
 #include "src/solver/common/communicator.hpp"
@@ -12,7 +13,7 @@ namespace {
 
 using kernels::Variant;
 
-/// The fastest first.
+/// The variants and their names, with the fastest first.
 constexpr std::array<std::pair<Variant, const char*>, 4> variants{{{Variant::avx512, "avx512"},
                                                                    {Variant::avx2, "avx2"},
                                                                    {Variant::generic, "generic"},
@@ -24,7 +25,7 @@ bool on_any(Communicator& ranks, bool here) {
   return any > 0;
 }
 
-/// Throws on all ranks if it does on one.
+/// Calls chosen_variant, and throws on all ranks if that throws on one.
 Variant chosen_on_all(Communicator& ranks) {
   Variant chosen{};
   try {
@@ -53,6 +54,9 @@ Options checked(Options options) {
   }
   if (options.smooth && (!(*options.smooth >= 0) || !std::isfinite(*options.smooth))) {
     throw Error("The smooth width is negative or not finite: give a length, or 0 for hard cells");
+  }
+  if (!(options.splitting >= 0) || !std::isfinite(options.splitting)) {
+    throw Error("The splitting parameter is negative or not finite: give Ewald's g, or 0");
   }
   if (options.threads < 0) throw Error("The number of threads is negative: give 0 or more");
   return options;
@@ -112,6 +116,25 @@ std::string description(const Plan& plan, Variant variant) {
     if (known == variant) text << ", " << name << " kernels";
   }
   return text.str();
+}
+
+std::string changes(const Plan& from, const Plan& to) {
+  std::string list;
+  const auto compare = [&](const char* name, const auto& property) {
+    std::array<std::ostringstream, 2> texts;
+    texts[0] << std::setprecision(4) << property(from);
+    texts[1] << std::setprecision(4) << property(to);
+    if (texts[0].str() == texts[1].str()) return;
+    list +=
+        (list.empty() ? "" : ", ") + (name + (" from " + texts[0].str())) + " to " + texts[1].str();
+  };
+  compare("order", [](const Plan& plan) { return plan.order; });
+  compare("precision", [](const Plan& plan) { return plan.mixed ? "mixed" : "double"; });
+  compare("leaf size", [](const Plan& plan) { return plan.leaf_side(); });
+  compare("near leaves", [](const Plan& plan) { return leaf_stencil(plan).near_leaves; });
+  compare("smoothing width", [](const Plan& plan) { return plan.smooth; });
+  compare("levels with wider leaves", [](const Plan& plan) { return plan.refinement.top(); });
+  return list.empty() ? "only the places of the leaves" : list;
 }
 
 std::string shortfall(const Options& options, const Plan& plan, double error) {

@@ -1,25 +1,61 @@
-// Decides when a plan has to be made, checked again or replaced.
+// Decides when to sum, when to check the error and when to make a new plan. `decide` has all the
+// rules, and `follow_decisions` carries out what it says until the call is done.
 #include "periodize/solver.hpp"
 
 #include <algorithm>
 
-#include "src/solver/planning/calibration.hpp"
-#include "src/solver/planning/watch.hpp"
+#include "src/solver/saved_state.hpp"
 #include "src/solver/settings.hpp"
-#include "src/solver/step/drift.hpp"
 #include "src/solver/step/staging.hpp"
 
 namespace periodize {
 namespace {
 
-/// Beyond these, the leaves no longer have the size and the shape that were planned.
+/// A plan is replaced once the cell has changed by this factor in size, or this strain in shape, or
+/// the charges by this factor in number. Its leaves are then too far from the best size and shape.
 constexpr double largest_scaling = 1.3;
 constexpr double largest_reshaping = 0.12;
 constexpr double largest_growth = 2;
-/// Reviews measure the error after this many, and then four times as many, up to the second.
-constexpr std::int64_t first_review_interval = 250;
-constexpr std::int64_t longest_review_interval = 4000;
-constexpr const char* crowding = "atoms gathered where there were few";
+/// A periodic check comes after the first number of reviews, while a new system still settles. The
+/// interval then grows fourfold up to the second number, at which the checks cost under 1%.
+constexpr int first_review_interval = 250;
+constexpr int longest_review_interval = 4000;
+
+enum class Action {
+  plan,           ///< makes a new plan
+  tighter_plan,   ///< makes a new plan because the error has grown
+  place,          ///< places the atoms in the plan's grid
+  compare_costs,  ///< estimates how much faster a new plan would be
+  sum,
+  measure,  ///< measures the error of the sum
+  keep,     ///< records that the plan has passed its check
+  finish
+};
+
+struct Decision {
+  Action action;
+  const char* reason = nullptr;  ///< for a new plan, unless it is the first
+};
+
+/// One call of `evaluate` or `review`.
+struct Call {
+  Input input;
+  const Request* request = nullptr;  ///< null in a review
+  bool with_probes = false;
+  bool periodic_check = false;
+
+  bool without_charges = false;
+  bool new_plan = false;  ///< whether this call has made the plan, which is then final
+  bool kept = false;
+  // The rest is what the call has found out so far, with the present plan.
+  std::optional<Placement> placement;
+  bool tree_grew = false;
+  std::optional<double> slowdown;
+  std::optional<Sum> sum;
+  Engine* summed_by = nullptr;
+  bool doubted = false;  ///< whether the error watch has called for a check of the sum
+  std::optional<Measurement> measured;
+};
 
 }  // namespace
 
@@ -37,20 +73,13 @@ class Solver::Implementation {
         staging_(context_),
         drift_(context_),
         atom_virials_(context_.device, "periodize::atom_virials"),
-        watch_(options_.accuracy) {
-    if (!(options_.splitting >= 0) || !std::isfinite(options_.splitting)) {
-      throw Error("The splitting parameter is negative or not finite: give Ewald's g, or 0");
-    }
-  }
+        error_watch_(options_.accuracy, options_.order.has_value()) {}
 
   void set_cell(const Cell& cell) {
-    std::optional<Lattice> lattice = continued_lattice(lattice_, cell);
-    if (!lattice) {
-      lattice = reduced_lattice(cell);
-      other_lattice_ = true;
-    }
+    const std::optional<Lattice> continued = continued_lattice(lattice_, cell);
+    lattice_ = continued ? *continued : reduced_lattice(cell);
+    boundaries_changed_ = boundaries_changed_ || !continued;
     cell_ = cell;
-    lattice_ = *lattice;
   }
 
   Totals evaluate(const Atoms& atoms, const Request& request) {
@@ -59,38 +88,72 @@ class Solver::Implementation {
     if (!std::isfinite(request.scale)) {
       throw Error("The scale is not finite: give the Coulomb constant of your units");
     }
-    Input input = staging_.input(atoms, request.probe_uncharged || request.only_probes);
+    Call call;
+    call.request = &request;
+    call.with_probes = request.probe_uncharged || request.only_probes;
+    call.input = staging_.input(atoms, call.with_probes);
     if (request.only_probes &&
         (request.forces != nullptr || request.virial || request.atom_virials != nullptr)) {
-      input.faults[Fault::probes_with_forces] = 1;
+      call.input.faults[Fault::probes_with_forces] = 1;
     }
-    input.wants_atom_virials = request.atom_virials != nullptr;
-    const bool charged = prepare(input);
+    call.input.wants_atom_virials = request.atom_virials != nullptr;
+    run(call);
     ++evaluations_;
+
     const Output output = staging_.output(atoms, request);
-    Totals totals;
-    if (!charged) {
-      kernels::deliver(
-          input.atoms, {},
-          {{}, 0, 0, {}, output.add_forces, output.forces, output.potentials, output.fields});
-      if (request.atom_virials != nullptr)
-        std::fill_n(request.atom_virials, 6 * std::int64_t{atoms.count}, 0.0);
-    } else {
-      totals = sum(input, request, output);
-    }
+    const Totals totals =
+        call.without_charges ? deliver_zeros(call, output) : deliver(call, output);
     staging_.finish(output, request);
     traffic_ = context_.ranks.traffic;
     return totals;
   }
 
   void review(const Atoms& atoms) {
-    if (!engine_ || !options_.check || ++reviews_ < review_interval_) return;
-    const Input input = staging_.input(atoms, false);
-    const std::int64_t checks = checks_;
-    if (!prepare(input) || checks_ > checks) return;
-    reviews_ = 0;
-    review_interval_ = std::min(4 * review_interval_, longest_review_interval);
-    check(input, true);
+    // A restored state has yet to meet its atoms, which the next evaluation brings.
+    if (!engine_ || restored_) return;
+    Call call;
+    call.periodic_check = options_.check && ++record_.reviews >= record_.review_interval;
+    if (!call.periodic_check && !cost_watch_.calls_for_comparison()) return;
+    if (call.periodic_check) {
+      record_.reviews = 0;
+      record_.review_interval = std::min(4 * record_.review_interval, longest_review_interval);
+    }
+    call.input = staging_.input(atoms, false);
+    run(call);
+  }
+
+  std::string save_state() const {
+    if (!engine_ || boundaries_changed_) return "";
+    return to_text({options_, kernels::Device::is_gpu(), engine_->plan(), lattice_,
+                    engine_->memory(), drift_.memory(), error_watch_.memory(), cost_watch_.memory(),
+                    record_});
+  }
+
+  bool restore_state(const std::string& text) {
+    const double hash = checksum(text);
+    std::array<double, 2> extremes{hash, -hash};
+    context_.ranks.maximum(extremes.data(), extremes.size());
+    SavedState state;
+    try {
+      if (extremes[0] != -extremes[1]) throw Error("the ranks were given different texts");
+      if (text.empty()) return false;
+      state = from_text(text, options_);
+    } catch (const Error& error) {
+      log(Severity::note, std::string("The saved state is dropped, as ") + error.what());
+      return false;
+    }
+    engine_ = Engine::make(context_, state.plan, state.engine);
+    twin_.reset();
+    lattice_ = state.lattice;
+    boundaries_changed_ = false;
+    set_cell(cell_);
+    drift_.resume(state.drift);
+    error_watch_.resume(state.error_watch);
+    cost_watch_.resume(state.cost_watch);
+    record_ = state.record;
+    measured_error_.reset();
+    restored_ = true;
+    return true;
   }
 
   Report report() const {
@@ -115,60 +178,221 @@ class Solver::Implementation {
   }
 
  private:
-  /// Leaves the atoms placed in an engine that meets the accuracy. False if none has a charge.
-  bool prepare(const Input& input) {
-    if (!engine_) return replan(input, "");
-    if (other_lattice_) return replan(input, "the boundaries changed");
-    const Deformation since_plan = deformation(engine_->plan().lattice, lattice_);
-    if (since_plan.shape > largest_reshaping ||
-        std::max(since_plan.scale, 1 / since_plan.scale) > largest_scaling) {
-      return replan(input, "the cell changed");
+  /// The next step of a call. All that it reads is the same on every rank.
+  Decision decide(const Call& call) const {
+    if (call.without_charges) return {Action::finish};
+    if (!engine_) return {Action::plan};
+    const bool wants_sum = call.request != nullptr && !call.sum;
+    if (call.new_plan) return {wants_sum ? Action::sum : Action::finish};
+
+    if (!call.placement) {
+      if (boundaries_changed_) return {Action::plan, "the boundaries changed"};
+      if (cell_has_outgrown_plan()) return {Action::plan, "the cell changed"};
+      return {Action::place};
+    }
+    const Placement& placement = *call.placement;
+    const bool one_leaf = options_.near == Near::direct && lattice_.periods == 0;
+    if (placement.out_of_range || (call.tree_grew && one_leaf))
+      return {Action::plan, "the atoms spread"};
+    if (restored_ && placement.atoms != record_.atoms)
+      return {Action::plan, "the number of atoms changed"};
+    if (placement.charged > largest_growth * record_.planned_charges)
+      return {Action::plan, "there are more charges"};
+    if (error_watch_.outgrows_plan(scene(call)))
+      return {Action::tighter_plan, "the charges or their density grew"};
+
+    // Only a review may change the plan for the sake of speed.
+    if (call.request == nullptr) {
+      if (!call.slowdown) return {Action::compare_costs};
+      if (cost_watch_.objects_to(*call.slowdown)) return {Action::plan, "the density changed"};
+      if (!call.periodic_check) return {Action::finish};
     }
 
-    lattice_.drift = drift_.follow(lattice_, input);
-    const int levels = engine_->levels();
-    placement_ = engine_->place(lattice_, input);
-    const bool grown = engine_->levels() > levels;
-    const bool one_leaf = options_.near == Near::direct && lattice_.periods == 0;
-    if (placement_.out_of_range || (grown && one_leaf)) return replan(input, "the atoms spread");
-    if (placement_.charged == 0) return false;
-    if (placement_.charged > largest_growth * planned_charges_)
-      return replan(input, "there are more charges");
-    if (grown && lattice_.periods > 0)
-      log(Severity::note, "The tree grew by a level, as the atoms spread");
+    if (!call.sum) return {Action::sum};
+    if (call.sum->given_up) return {Action::plan, "atoms gathered where there were few"};
+    const bool check_is_due = call.doubted || call.periodic_check;
+    if (!call.measured) {
+      return {check_is_due || (restored_ && options_.check) ? Action::measure : Action::finish};
+    }
 
-    if (watch_.outgrows_plan(placement_, since_plan))
-      return replan(input, "the charges or their density grew");
-    return !options_.check || !watch_.is_due(engine_->plan(), lattice_, placement_) ||
-           check(input, false);
+    // A run that was never interrupted would not have had the check of a restored state. So that
+    // check leaves no trace in the watch, and objects only if the error is over the accuracy.
+    if (!check_is_due) {
+      const bool missed = call.measured->error > options_.accuracy &&
+                          error_watch_.objection(scene(call), *call.measured) != nullptr;
+      return missed ? Decision{Action::plan, "the force error grew"} : Decision{Action::finish};
+    }
+    if (call.kept) return {Action::finish};
+    const char* objection = error_watch_.objection(scene(call), *call.measured);
+    return {objection != nullptr ? Action::tighter_plan : Action::keep, objection};
   }
 
-  /// Nothing is written before the sum has shown that its error gives no cause for a check.
-  Totals sum(const Input& input, const Request& request, const Output& output) {
-    Engine* engine = nullptr;
-    const auto run = [&] {
-      engine = request.full_precision ? &in_double(input) : engine_.get();
-      return request.only_probes ? engine->sum_for_probes() : engine->sum(request.virial);
-    };
-    Sum result = run();
-    if (result.crowded) {
-      replan(input, crowding);
-      result = run();
+  /// A call that fails on bad atoms leaves the grid where it was.
+  void run(Call& call) {
+    const Drift::Memory drift = drift_.memory();
+    try {
+      follow_decisions(call);
+    } catch (const Error&) {
+      if (!call.new_plan) drift_.resume(drift);
+      throw;
     }
-    if (options_.check && watch_.is_due(result)) {
-      check(input, false);
-      result = run();
-      watch_.note_checked(result);
+  }
+
+  /// Nothing is written for the caller here, so a sum that fails its check is never seen.
+  void follow_decisions(Call& call) {
+    for (;;) {
+      const auto [action, reason] = decide(call);
+      switch (action) {
+        case Action::plan:
+          make_plan(call, reason, 1);
+          break;
+        case Action::tighter_plan:
+          make_plan(call, reason, error_watch_.next_caution());
+          break;
+        case Action::place:
+          place(call);
+          break;
+        case Action::compare_costs:
+          compare_costs(call);
+          break;
+        case Action::sum:
+          sum(call);
+          break;
+        case Action::measure:
+          measure(call);
+          break;
+        case Action::keep:
+          error_watch_.note_check(scene(call), *call.measured, call.doubted);
+          call.kept = true;
+          break;
+        case Action::finish:
+          return finish(call);
+      }
     }
-    engine->deliver(output);
-    if (placement_.wants_atom_virials) {
-      const std::int64_t size = input.wants_atom_virials ? 6 * std::int64_t{input.atoms.count} : 0;
-      engine->deliver_atom_virials(request.scale, atom_virials_.resize(size));
+  }
+
+  bool cell_has_outgrown_plan() const {
+    const auto [scale, shape] = deformation(engine_->plan().lattice.edges, lattice_.edges);
+    return shape > largest_reshaping || std::max(scale, 1 / scale) > largest_scaling;
+  }
+
+  void make_plan(Call& call, const char* reason, double caution) {
+    const auto timed = context_.stopwatch.time(Phase::set_up);
+    const Lattice lattice = reduced_lattice(cell_);
+    const Census atoms = census(call.input, lattice);
+    call.without_charges = atoms.charged == 0;
+    if (call.without_charges) return;
+    Calibrated result =
+        Calibration(context_, options_, lattice, atoms, call.input).best_engine(caution);
+    call.placement = result.engine->place(lattice, call.input);
+    if (call.placement->out_of_range) fail(Fault::too_far);
+
+    log_plan(result.engine->plan(), reason);
+    engine_ = std::move(result.engine);
+    twin_.reset();
+    lattice_ = lattice;
+    boundaries_changed_ = restored_ = false;
+    record_ = {atoms.charged, call.placement->atoms, 0, first_review_interval};
+    drift_.resume({});
+    follow_drift(call.input);
+    error_watch_.note_plan(scene(call), result, caution);
+    cost_watch_.resume({});
+    measured_error_.reset();
+    call.new_plan = true;
+    call.sum.reset();
+    call.measured = result.measured;
+  }
+
+  void place(Call& call) {
+    follow_drift(call.input);
+    const int levels = engine_->levels();
+    call.placement = engine_->place(lattice_, call.input);
+    call.tree_grew = engine_->levels() > levels;
+    call.without_charges = call.placement->charged == 0 && !call.placement->out_of_range;
+    if (call.tree_grew && lattice_.periods > 0)
+      log(Severity::note, "The tree grew by a level, as the atoms spread");
+  }
+
+  void compare_costs(Call& call) {
+    call.slowdown = calibrating(call, [&](Calibration& calibration) {
+      return calibration.slowdown(engine_->plan(), error_watch_.memory().estimated_error);
+    });
+  }
+
+  void sum(Call& call) {
+    const Request of_a_review;
+    const Request& request = call.request != nullptr ? *call.request : of_a_review;
+    call.summed_by = request.full_precision ? &in_double(call.input) : engine_.get();
+    call.sum = call.summed_by->sum(
+        {request.virial, request.only_probes, cost_watch_.most_pairs(call.with_probes)});
+    call.doubted = options_.check && !call.new_plan && !call.sum->given_up &&
+                   error_watch_.calls_for_check(scene(call), call.sum->survey);
+  }
+
+  void measure(Call& call) {
+    const auto timed = context_.stopwatch.time(Phase::set_up);
+    Engine& engine = *call.summed_by;
+    // A sum for the probes alone has no forces to measure.
+    const bool only_probes = call.request != nullptr && call.request->only_probes;
+    const Survey survey = only_probes ? engine.sum({}).survey : call.sum->survey;
+    const double error = calibrating(
+        call, [&](Calibration& calibration) { return calibration.error_of_last_sum(engine); });
+    if (only_probes) engine.sum({false, true});
+    call.measured = {error, survey};
+  }
+
+  void finish(const Call& call) {
+    if (call.without_charges) return;
+    if (restored_) {
+      log(Severity::note, "continuing with the saved parameters: " +
+                              description(engine_->plan(), context_.device.variant()));
+      restored_ = false;
+    }
+    if (call.measured) {
+      const double error = call.measured->error;
+      if (error > options_.accuracy && !(measured_error_ > options_.accuracy))
+        log(Severity::warning, shortfall(options_, engine_->plan(), error));
+      measured_error_ = error;
+      ++checks_;
+    }
+    if (call.slowdown) cost_watch_.note_comparison();
+    if (call.request == nullptr) return;
+    record_.atoms = call.placement->atoms;
+    error_watch_.note_sum();
+    cost_watch_.note_sum(*call.sum, call.with_probes);
+  }
+
+  Totals deliver(const Call& call, const Output& output) {
+    const Request& request = *call.request;
+    call.summed_by->deliver(output);
+    if (call.placement->wants_atom_virials) {
+      const std::int64_t size =
+          call.input.wants_atom_virials ? 6 * std::int64_t{call.input.atoms.count} : 0;
+      call.summed_by->deliver_atom_virials(request.scale, atom_virials_.resize(size));
       std::copy_n(atom_virials_.download(), size, request.atom_virials);
     }
-    result.totals.energy *= request.scale;
-    for (double& entry : result.totals.virial) entry *= request.scale;
-    return result.totals;
+    Totals totals = call.sum->totals;
+    totals.energy *= request.scale;
+    for (double& entry : totals.virial) entry *= request.scale;
+    return totals;
+  }
+
+  static Totals deliver_zeros(const Call& call, const Output& output) {
+    kernels::deliver(
+        call.input.atoms, {},
+        {{}, 0, 0, {}, output.add_forces, output.forces, output.potentials, output.fields});
+    if (call.input.wants_atom_virials)
+      std::fill_n(call.request->atom_virials, 6 * std::int64_t{call.input.atoms.count}, 0.0);
+    return {};
+  }
+
+  ErrorWatch::Scene scene(const Call& call) const {
+    return {engine_->plan(), lattice_, *call.placement};
+  }
+
+  /// Charges that move further in one call than close pairs are apart have jumped.
+  void follow_drift(const Input& input) {
+    lattice_.drift = drift_.follow(lattice_, input, engine_->plan().close);
   }
 
   Census census(const Input& input, const Lattice& lattice) {
@@ -179,58 +403,14 @@ class Solver::Implementation {
     return {lattice, staging_.on_host(input, storage), context_.ranks};
   }
 
-  /// Keeps the plan if it still meets the accuracy, and, if `thrifty`, is not far too slow.
-  bool check(const Input& input, bool thrifty) {
+  /// Returns what `use` makes of a calibration for the call's atoms.
+  template <class Use>
+  double calibrating(const Call& call, const Use& use) {
     const auto timed = context_.stopwatch.time(Phase::set_up);
     const Lattice lattice = reduced_lattice(cell_);
-    const Census atoms = census(input, lattice);
-    if (atoms.charged == 0) return false;
-    Calibration calibration(context_, options_, lattice, atoms, input);
-    if (thrifty && calibration.is_wasteful(engine_->plan()))
-      return replan(input, "the density changed");
-    const Measurement measured = calibration.measure(*engine_, lattice_);
-    if (measured.crowded) return replan(input, crowding);
-    if (!options_.order && watch_.calls_for_new_plan(measured))
-      return replan(input, "the force error grew");
-    note_check(input, measured);
-    watch_.note_check(lattice_, placement_, measured);
-    return true;
-  }
-
-  bool replan(const Input& input, const std::string& reason) {
-    const auto timed = context_.stopwatch.time(Phase::set_up);
-    const Lattice lattice = reduced_lattice(cell_);
-    const Census atoms = census(input, lattice);
-    if (atoms.charged == 0) return false;
-    Calibrated result = Calibration(context_, options_, lattice, atoms, input).best_engine();
-    if (result.engine->place(lattice, input).out_of_range) fail(Fault::too_far);
-
-    engine_ = std::move(result.engine);
-    twin_.reset();
-    lattice_ = lattice;
-    other_lattice_ = false;
-    planned_charges_ = atoms.charged;
-    reviews_ = 0;
-    review_interval_ = first_review_interval;
-    measured_error_.reset();
-    drift_.restart();
-    drift_.follow(lattice_, input);
-    log(Severity::note, (reason.empty() ? "" : "new parameters, as " + reason + ": ") +
-                            description(engine_->plan(), context_.device.variant()));
-    note_check(input, result.measured);
-    watch_.note_plan(lattice_, placement_, result.measured);
-    return true;
-  }
-
-  void note_check(const Input& input, const std::optional<Measurement>& measured) {
-    const std::optional<double> error = measured ? std::optional(measured->error) : std::nullopt;
-    const bool was_met = !(measured_error_ > options_.accuracy);
-    if (was_met && error > options_.accuracy) {
-      log(Severity::warning, shortfall(options_, engine_->plan(), *error));
-    }
-    measured_error_ = error;
-    checks_ += error ? 1 : 0;
-    placement_ = engine_->place(lattice_, input);
+    const Census atoms = census(call.input, lattice);
+    Calibration calibration(context_, options_, lattice, atoms, call.input);
+    return use(calibration);
   }
 
   /// An engine in double precision for the same energy surface, with the atoms placed.
@@ -245,6 +425,15 @@ class Solver::Implementation {
     return *twin_;
   }
 
+  void log_plan(const Plan& plan, const char* reason) const {
+    std::string cause;
+    if (reason != nullptr) {
+      cause = std::string(restored_ ? "The saved state is dropped" : "new parameters") + ", as " +
+              reason + " (" + changes(engine_->plan(), plan) + "): ";
+    }
+    log(Severity::note, cause + description(plan, context_.device.variant()));
+  }
+
   void log(Severity severity, const std::string& message) const {
     if (options_.log) options_.log(severity, message);
   }
@@ -252,19 +441,21 @@ class Solver::Implementation {
   const Options options_;
   Cell cell_;
   Lattice lattice_;
-  bool other_lattice_ = false;  ///< than the one that the engine's plan can follow
+  /// Whether the cell has had other periodic axes since the plan, whose grid cannot follow that.
+  bool boundaries_changed_ = false;
   Context context_;
   Staging staging_;
   Drift drift_;
   kernels::Mirrored<double> atom_virials_;
+  /// The twin runs a mixed plan in double precision, for requests that need that.
   std::unique_ptr<Engine> engine_, twin_;
+  ErrorWatch error_watch_;
+  CostWatch cost_watch_;
+  PlanRecord record_;
+  /// Whether the plan comes from a saved state, and has not been tried on the atoms yet.
+  bool restored_ = false;
 
-  Placement placement_;  ///< the last in `engine_`
-  double planned_charges_ = 0;
-  Watch watch_;
   std::optional<double> measured_error_;
-  std::int64_t reviews_ = 0;
-  std::int64_t review_interval_ = first_review_interval;
   std::int64_t evaluations_ = 0;
   std::int64_t checks_ = 0;
   Communicator::Traffic traffic_;
@@ -287,6 +478,14 @@ Totals Solver::evaluate(const Atoms& atoms, const Request& request) {
 
 void Solver::review(const Atoms& atoms) {
   implementation_->review(atoms);
+}
+
+std::string Solver::save_state() const {
+  return implementation_->save_state();
+}
+
+bool Solver::restore_state(const std::string& state) {
+  return implementation_->restore_state(state);
 }
 
 Report Solver::report() const {

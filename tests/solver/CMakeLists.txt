@@ -22,6 +22,7 @@ periodize_add_test_program(periodize_solver_tests ../support/ewald_test.cpp ${te
 target_link_libraries(periodize_solver_tests PRIVATE GTest::gtest_main)
 target_compile_definitions(periodize_solver_tests PRIVATE
   PERIODIZE_DEVICE_BUILD=$<BOOL:${PERIODIZE_DEVICE_BUILD}>
+  PERIODIZE_SAMPLE_STATE="${CMAKE_CURRENT_SOURCE_DIR}/state_of_format_1.txt"
   PERIODIZE_KOKKOS_NAMES_FENCES=$<VERSION_GREATER_EQUAL:${Kokkos_VERSION},3.5>)
 
 foreach(part RANGE 5)

@@ -61,6 +61,33 @@ TEST_P(Momentum, TheEnergyReturnsAfterARejectedInsertionOrJump) {
   expect_the_first_energy();
 }
 
+// The surface errs by about 1e-2 in all. A grid that moved with the trial would bring in a part of
+// that, however weak the moved charge is.
+TEST_P(Momentum, ATrialWithAWeakChargeHasOnlyThatChargesError) {
+  constexpr double weak = 1e-6;
+  const double exact_before = ewald(system).energy;
+  System trial = system;
+  const int inserted = trial.add({}, weak);
+  Random random(1);
+  for (int attempt = 0; attempt < 5; ++attempt) {
+    trial.move_to(inserted, random.in_cube(9) + Vector{9, 9, 9});
+    const double change = evaluate(coarse, wrapped(trial)).energy - first_energy;
+    EXPECT_NEAR(change, ewald(trial).energy - exact_before, 0.05 * weak) << "attempt " << attempt;
+  }
+  expect_the_first_energy();
+}
+
+TEST_P(Momentum, TheEnergyStaysWhenASteadyFlowIsSortedWithoutAStep) {
+  for (int step = 0; step < 3; ++step) {
+    system = translated(system, {0.11, -0.04, 0.23});
+    expect_the_first_energy();
+  }
+  std::vector<int> order(system.count());
+  std::iota(order.rbegin(), order.rend(), 0);
+  system = selected(system, order);
+  expect_the_first_energy();
+}
+
 INSTANTIATE_TEST_SUITE_P(, Momentum, ::testing::ValuesIn(distinct_boundaries), text_name);
 
 }  // namespace

@@ -150,8 +150,19 @@ class Solver {
   Totals evaluate(const Atoms& atoms, const Request& request);
 
   /// Marks a moment at which the parameters may change, such as the start of a time step.
-  /// Returns at once unless a new measurement of the error is due, which is rare.
+  /// Returns at once unless a new measurement of the error is due, or the steps have become much
+  /// slower. Both are rare.
   void review(const Atoms& atoms);
+
+  /// Returns the parameters and all that the solver remembers, as text that is the same on all
+  /// ranks. It is empty before the first evaluation of charges. This call is not collective.
+  std::string save_state() const;
+
+  /// Continues from a saved state, on any number of ranks. Collective, and all ranks give the same
+  /// text. Returns false if the text is empty, or, with a note in the log, if it is damaged, of a
+  /// newer format, or for other options or another kind of device. The solver is then unchanged.
+  /// The next evaluation checks that the state fits the atoms, and otherwise makes a new plan.
+  bool restore_state(const std::string& state);
 
   Report report() const;
 

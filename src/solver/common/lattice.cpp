@@ -131,8 +131,8 @@ std::optional<Lattice> continued_lattice(const Lattice& previous, const Cell& ce
   return lattice;
 }
 
-Deformation deformation(const Lattice& from, const Lattice& to) {
-  const Matrix3d map = to.edges * from.edges.inverse();
+Deformation deformation(const Matrix3d& from, const Matrix3d& to) {
+  const Matrix3d map = to * from.inverse();
   const double scale = std::cbrt(map.determinant());
   return {scale, (map / scale - Matrix3d::Identity()).cwiseAbs().maxCoeff()};
 }

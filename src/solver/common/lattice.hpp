@@ -8,7 +8,7 @@
 
 namespace periodize {
 
-/// The longest period over the shortest.
+/// The most by which the longest period may exceed the shortest, as a factor.
 inline constexpr double largest_aspect = 1e5;
 
 struct Lattice {
@@ -17,9 +17,9 @@ struct Lattice {
   /// The cell's periodic edges, and the whole numbers that combine them into the periods.
   Eigen::Matrix3d given;
   Eigen::Matrix3d combination;
-  /// Rows: the orthonormal axes of the solver's frame.
+  /// Its rows are the orthonormal axes of the solver's frame.
   Eigen::Matrix3d axes;
-  /// Columns: the periods in that frame, then unit vectors. Upper triangular.
+  /// Its columns are the periods in that frame, and then unit vectors. It is upper triangular.
   Eigen::Matrix3d edges;
   Eigen::Vector3d origin;
   /// How far the grid has moved with the charges, as multiples of `edges`.
@@ -41,6 +41,7 @@ struct Deformation {
   double shape;
 };
 
-Deformation deformation(const Lattice& from, const Lattice& to);
+/// The deformation between two values of Lattice::edges.
+Deformation deformation(const Eigen::Matrix3d& from, const Eigen::Matrix3d& to);
 
 }  // namespace periodize

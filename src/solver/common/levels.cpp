@@ -14,12 +14,14 @@ using kernels::Index;
 using kernels::Level;
 using kernels::Separation;
 
-/// In diameters of the root.
+/// The limits of the ring's radius, in diameters of the root. A smaller ring would make the far
+/// field converge too slowly, and a larger one has too many links.
 constexpr double smallest_ring = 2.5;
 constexpr double largest_ring = 4.5;
 /// The cost of the fit grows as the sixth power of this, so beyond it the ring grows instead.
 constexpr int highest_far_order = 20;
-/// In finest leaves. Single precision then still resolves a ten-thousandth of one of those.
+/// The largest radius of a wide leaf, in radii of the finest. Single precision then still resolves
+/// a ten-thousandth of one of those.
 constexpr double widest_leaf = 1500;
 /// Limits on the error of links between wide leaves: as a multiple of that between the finest, and
 /// as a logarithm.
@@ -221,7 +223,8 @@ Levels tree_levels(const Plan& plan, const Box& range) {
     Level level = levels.back();
     level.axes = coarser_axes(level);
     level.reach_below = level.reach;
-    // Uneven cells have links right at the opening, and no order is enough for the most crowded.
+    // Uneven cells have links right at the opening, and at high accuracy no order is enough for
+    // those of them with the largest crowding.
     if (plan.order > 13) level.opening = std::min(level.opening, 0.62);
     set_reach(level, heights);
     levels.push_back(level);

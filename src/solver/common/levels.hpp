@@ -33,15 +33,15 @@ double mean_width(const kernels::Axis& axis);
 /// Their errors matter more where charge does not cancel, and there are few of them.
 double extra_orders(double doublings);
 
-/// Of any cell of the level, over that of the finest leaves.
+/// The radius of the level's largest cell, in radii of the finest leaves.
 double largest_radius(const kernels::Level& level);
 
 /// Level::log_error for a cell whose finest leaves are on the level `finest`: its extra orders
 /// count from there.
 double log_error_above(const Levels& levels, int depth, int finest);
 
-/// Cells that join images of the simulation cell are always split, and so are those too wide for
-/// single precision.
+/// Whether a level may have wide leaves. Cells that join images of the simulation cell are always
+/// split, and so are those too wide for single precision.
 bool may_have_leaves(const kernels::Level& level, const Plan& plan);
 
 /// The highest level below the root that may have leaves.

@@ -1,4 +1,7 @@
-// The parameters that define an energy surface. They do not depend on the ranks or the kernels.
+// The parameters that define an energy surface. An engine never changes its plan.
+//
+// Any ranks and any kernels can run a plan. The choice of a plan does not depend on the ranks or on
+// the kind of CPU, but a GPU has other costs and so chooses other plans.
 #pragma once
 
 #include <array>
@@ -14,8 +17,9 @@ namespace periodize {
 /// changes only its speed and its memory.
 enum class Mirrors { never, where_faster, always };
 
-/// Lengths are the caller's.
+/// Lengths are in the caller's unit.
 struct Plan {
+  /// The smoothing width over a leaf's side at which the models of error and cost were fitted.
   static constexpr double usual_band = 0.035;
 
   Lattice lattice;        ///< when the plan was made
@@ -27,35 +31,33 @@ struct Plan {
   /// The place of the origin or the anchor in its leaf. It keeps crystal planes off the faces.
   kernels::Point shift;
   Refinement refinement;
-  /// With wide leaves, the most pairs of copies that P2P may sum, without and with probes. The
-  /// engine sets each from its first sum of that kind.
-  std::array<double, 2> most_pairs{HUGE_VAL, HUGE_VAL};
   double opening;  ///< see kernels::Level
-  /// Of the nearest links between leaves. A fraction raises only the links that need it most.
+  /// The order of the nearest links between leaves. A fraction raises only the links that need it
+  /// most.
   double order;
   /// Under 1 if the error varies so much between steps that the plan must aim lower than others.
   double share_of_error = 1;
-  double smooth;
-  double close;  ///< see kernels::Frame
+  double smooth;  ///< the width of the band; 0 for hard cells
+  double close;   ///< see kernels::Frame
   bool mixed;
   Mirrors mirrors;
   /// The change of shape up to which the far field follows without a new fit.
   double strain_limit;
-  double charge_unit;
+  double charge_unit;  ///< the RMS charge when the plan was made
 
-  /// Of an Ewald split; all 0 without one. P2P sums erf(g r) / r, and the expansions 1/r. So leaves
-  /// are near, whatever the opening says, if no more than `gap` others lie between them.
+  /// The Ewald split; all members are 0 without one. P2P sums erf(g r) / r, and the expansions 1/r.
+  /// So leaves are near, whatever the opening says, if no more than `gap` others lie between them.
   struct Split {
     double g;
     int terms;  ///< see kernels::Splitting
     kernels::Index gap;
   } split;
 
-  /// Columns: a leaf's edges in the frame of `now`.
+  /// Returns a leaf's edges as columns, in the frame of `now`.
   Eigen::Matrix3d leaf(const Lattice& now) const;
   /// The radius of a leaf.
   double length_unit() const;
-  /// Of a cube with the volume of a leaf.
+  /// The side of a cube with the volume of a leaf.
   double leaf_side() const;
   /// The distances between a leaf's opposite faces.
   Eigen::Vector3d leaf_heights() const;

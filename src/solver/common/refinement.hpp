@@ -17,18 +17,24 @@ struct Leaf {
   kernels::Index cell;
 
   kernels::Box box(const Levels& levels) const { return levels[depth].box(cell); }
-  /// See kernels::LeafTable.
+  /// The key under which kernels::LeafTable finds the leaf.
   kernels::Key corner(const Levels& levels) const { return kernels::key_of(box(levels).lower); }
 };
 
 class Refinement {
  public:
-  /// All cells are split.
+  /// Makes a tree in which all cells are split.
   Refinement() = default;
   /// No cell is split yet on the levels from 1 to `top`. All cells above those are.
   explicit Refinement(int top) : split_(top) {}
 
-  /// The cell's parent must be split already.
+  /// The split cells of one level, each with the lowest level that has leaves in it.
+  using SplitCells = std::unordered_map<kernels::Key, int>;
+  /// `split` has the cells of the levels from 1 on, as `split_cells` returns them.
+  explicit Refinement(std::vector<SplitCells> split) : split_(std::move(split)) {}
+  const std::vector<SplitCells>& split_cells() const { return split_; }
+
+  /// Splits a cell. Its parent must be split already.
   void split(const Levels& levels, int depth, const kernels::Index& cell);
 
   int top() const { return static_cast<int>(split_.size()); }
@@ -52,8 +58,7 @@ class Refinement {
   }
 
  private:
-  /// For each level from 1 on, the split cells and their finest depths.
-  std::vector<std::unordered_map<kernels::Key, int>> split_;
+  std::vector<SplitCells> split_;
 };
 
 }  // namespace periodize

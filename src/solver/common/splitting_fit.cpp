@@ -13,7 +13,7 @@ namespace {
 constexpr double pi = 3.14159265358979323846;
 constexpr std::array term_counts{4, 7, 10, 13, 16, 20, 24, 28, 34, 40};
 
-/// For g = 1.
+/// A fit for the splitting parameter g = 1, from which all others follow by scaling.
 struct UnitFit {
   double squared_range;
   Eigen::VectorXd coefficients;  ///< the lowest power first
@@ -51,7 +51,7 @@ UnitFit fit_within(int terms, double squared_range) {
   return {squared_range, coefficients, (matrix * coefficients - values).norm()};
 }
 
-/// Each is computed once in a process.
+/// Returns the best fit with this many terms. A process computes each fit only once.
 const UnitFit& best_fit(int terms) {
   static std::mutex mutex;
   static std::map<int, UnitFit> fits;

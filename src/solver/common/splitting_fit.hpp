@@ -9,7 +9,7 @@ namespace periodize {
 /// RMS force error among unit charges of unit density, for g = 1.
 int splitting_terms(double error);
 
-/// Plain 1/r if there are no terms.
+/// Returns the fit with this many terms. With none, P2P sums plain 1/r.
 template <class Real>
 kernels::Splitting<Real> fitted_splitting(int terms, double g);
 

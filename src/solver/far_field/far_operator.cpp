@@ -11,17 +11,21 @@ namespace {
 using Eigen::Matrix3d;
 using kernels::term;
 
+/// The strain of the central differences. Its square, the error of a slope, is about as small as
+/// the rounding of a fit divided by it.
 constexpr double difference_step = 2e-5;
 
 }  // namespace
 
-FarOperator::FarOperator(Context& context, const Plan& plan, const kernels::Level& root)
+FarOperator::FarOperator(Context& context, const Plan& plan, const kernels::Level& root,
+                         std::optional<Matrix3d> fitted_lattice)
     : context_(context),
       ring_{plan.lattice.periods, {}, static_cast<double>(root.axes[0].unit) / plan.leaves[0]},
       order_(std::min(root.order, far_order(root.log_error))),
       strain_limit_(plan.strain_limit),
       accuracy_(context.accuracy * std::pow(plan.length_unit() / plan.charge_unit, 2)),
       root_leaves_(root.axes[0].unit, root.axes[1].unit, root.axes[2].unit),
+      fitted_lattice_(std::move(fitted_lattice)),
       real_set_(order_ * order_),
       coefficients_(context.device, "periodize::far_coefficients"),
       norms_(context.device, "periodize::far_norms"),
@@ -58,7 +62,7 @@ void FarOperator::refit(const Matrix3d& lattice) {
 Eigen::VectorXd FarOperator::strained(const Strain& strain) const {
   Matrix3d map = Matrix3d::Identity();
   for (int c = 0; c < 6; ++c) map(tensor_entries[c][0], tensor_entries[c][1]) += strain[c];
-  return sum_->coefficients(map * fitted_lattice_);
+  return sum_->coefficients(map * *fitted_lattice_);
 }
 
 void FarOperator::differentiate(bool twice) {
@@ -123,9 +127,9 @@ void FarOperator::follow(const Matrix3d& leaf, bool with_slopes, double strain_l
       current_strain_ <= strain_limit) {
     return;
   }
-  if (!sum_) refit(lattice);
+  if (!sum_) refit(fitted_lattice_.value_or(lattice));
 
-  Matrix3d map = lattice * fitted_lattice_.inverse();
+  Matrix3d map = lattice * fitted_lattice_->inverse();
   double scale = std::pow(map.determinant(), 1.0 / periods);
   map.leftCols(periods) /= scale;
   const double largest = (map - Matrix3d::Identity()).cwiseAbs().maxCoeff();

@@ -22,7 +22,12 @@ struct CellCharge {
 
 class FarOperator {
  public:
-  FarOperator(Context& context, const Plan& plan, const kernels::Level& root);
+  /// The first fit is made for `fitted_lattice` if that is set, and otherwise for the first cell.
+  FarOperator(Context& context, const Plan& plan, const kernels::Level& root,
+              std::optional<Eigen::Matrix3d> fitted_lattice);
+
+  /// The root's periods at the last fit, in radii of the root.
+  const std::optional<Eigen::Matrix3d>& fitted_lattice() const { return fitted_lattice_; }
 
   /// `leaf` has the current edges of a leaf. Strain derivatives are included if `with_slopes`.
   /// A change of shape beyond `strain_limit` gets a new fit.
@@ -31,7 +36,7 @@ class FarOperator {
   /// The change of shape up to which the series keeps the forces and the virial accurate.
   double tolerated_strain(const CellCharge& charge) const;
 
-  /// The job, without its expansions and virials.
+  /// Returns the far field's job. The caller fills in its expansions and virials.
   template <class Real>
   kernels::FarFieldJob<Real> job() const {
     return {
@@ -70,7 +75,7 @@ class FarOperator {
   Eigen::Vector3d root_leaves_;
 
   std::optional<LatticeSum> sum_;
-  Eigen::Matrix3d fitted_lattice_;
+  std::optional<Eigen::Matrix3d> fitted_lattice_;
   Eigen::VectorXd value_;
   Eigen::MatrixXd slopes_;      ///< a column for each strain
   Eigen::MatrixXd curvatures_;  ///< a column for each pair of strains

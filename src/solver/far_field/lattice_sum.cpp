@@ -17,8 +17,10 @@ using kernels::term;
 
 constexpr double pi = 3.14159265358979323846;
 constexpr double euler_gamma = 0.57721566490153286061;
+/// In radii of the root: the far field must hold between any two points of the root.
 constexpr double check_radius = 2;
-/// Fitted and then dropped, so that the degrees that are kept are clean.
+/// This many degrees above the order are fitted and then dropped, so that they do not leak into the
+/// degrees that are kept.
 constexpr int spare_degrees = 2;
 
 /// The potential of a plane lattice of unit charges, well off the plane, by its Fourier series.
@@ -135,7 +137,8 @@ LatticeSum::Equations LatticeSum::equations(const Matrix3d& lattice) const {
 }
 
 // Charges on the eight points of the half lattice make the lattice of half the size, which has
-// twice the potential. If the mean is zero, a charge's own potential is so the sum at the others.
+// twice the potential. If the mean is zero, a charge's own potential therefore equals the sum of
+// its potentials at the seven other points.
 double LatticeSum::zero_mean_constant(const Matrix3d& lattice, const VectorXd& fitted) const {
   double excess = known_part(lattice, Vector3d::Zero()) + fitted[0];
   for (int corner = 1; corner < 8; ++corner) {

@@ -7,15 +7,40 @@
 namespace periodize {
 namespace {
 
-/// The error varies from step to step, so a plan aims this far under the accuracy.
+/// The error varies from step to step, so a plan aims at this share of the accuracy.
 constexpr double margin = 0.8;
-/// The reference aims at this share of the estimated error of the plan under test, and is
-/// computed anew when it no longer has the second.
+/// With fewer charges than this, the error varies by more than the margin allows for.
+constexpr double many_charges = 1000;
+/// Rounding in double precision, as a share of the force between neighbours: a few last digits.
+constexpr double double_rounding = 1e-15;
+/// The reference may have up to the second share of the estimated error of the plan under test,
+/// which falsifies a measurement by half a percent. It starts at the first, so that one reference
+/// serves while the plan is tightened.
 constexpr double reference_share = 1.0 / 60;
 constexpr double largest_reference_share = 1.0 / 10;
-/// The worst place in the grid may be worse than the one that is tried, by up to this.
+/// The worst place in the grid may be worse than the one that is tried, by up to this factor.
 constexpr double room_for_other_places = 1.5;
+/// A plan nearly always passes in one to three trials. This limit only ends a hopeless search.
 constexpr int most_trials = 10;
+/// Each round leaves about a third of the gap, and the trials close what remains.
+constexpr int rounds_for_allowance = 3;
+
+/// Orders move in steps that change the error by about 15%. So if rounding moves a measured error
+/// by less than this share, it tips the choice of a plan in about one case in a thousand.
+constexpr double harmless_jitter = 2e-4;
+/// An error within this share of its target is close enough for rounding to tip the choice. If
+/// double precision changes the error by more, rounding is a real part of it and must count.
+constexpr double near_miss = 0.05;
+constexpr double most_jitter = 0.04;
+/// An error this many times that of rounding in mixed or in double precision has another cause. The
+/// second is larger because rounding_ leaves out the long sums of high orders.
+constexpr double beyond_mixed_rounding = 100;
+constexpr double beyond_double_rounding = 1e4;
+/// A plan that failed is tightened to this share of what it just needs, or it might fail again.
+constexpr double overshoot = 0.97;
+/// The best grid changes slowly with the demand. It is chosen anew once that has fallen by this
+/// factor, which is about three orders.
+constexpr double demands_of_a_grid = 6;
 
 }  // namespace
 
@@ -27,7 +52,7 @@ Calibration::Calibration(Context& context, const Options& options, const Lattice
       census_(census),
       input_(input),
       planner_(census, lattice, options),
-      rounding_(1e-15 * std::pow(census.rms_charge / census.spacing, 2)),
+      rounding_(double_rounding * std::pow(census.rms_charge / census.spacing, 2)),
       exact_(context.device, "periodize::exact_forces"),
       trial_(context.device, "periodize::trial_forces") {}
 
@@ -42,48 +67,57 @@ Plan Calibration::cheapest(double demand, bool mixed) const {
   return refined(planner_.cheapest_even(demand, mixed));
 }
 
-const double* Calibration::forces(Engine& engine, const Lattice& lattice,
-                                  kernels::Mirrored<double>& into) {
-  if (engine.place(lattice, input_).out_of_range) fail(Fault::too_far);
-  last_sum_ = engine.sum(false);
+Sum Calibration::sum(Engine& engine) {
+  if (engine.place(lattice_, input_).out_of_range) fail(Fault::too_far);
+  return engine.sum({});
+}
+
+const double* Calibration::forces(Engine& engine, kernels::Mirrored<double>& into) const {
   engine.deliver({1.0, false, into.resize(3 * std::int64_t{input_.atoms.count}), {}, {}});
   return into.download();
 }
 
-Measurement Calibration::measure(Engine& engine, const Lattice& lattice) {
+double Calibration::error_of_last_sum(Engine& engine) {
   const double estimate =
       std::max(planner_.estimated_error(engine.plan()), rounding_ / reference_share);
   if (!reference_demand_ || *reference_demand_ > largest_reference_share * estimate) {
     reference_demand_ = reference_share * estimate;
     const std::int64_t fits = context_.fits;
-    forces(*Engine::make(context_, refined(planner_.reference(*reference_demand_))), lattice_,
-           exact_);
+    const auto reference = Engine::make(context_, refined(planner_.reference(*reference_demand_)));
+    sum(*reference);
+    forces(*reference, exact_);
     context_.fits = fits;
   }
-  const double* trial = forces(engine, lattice, trial_);
-  // In the unit of the accuracy, so that no choice of units overflows the squares.
-  double sum = 0.0;
+  const double* trial = forces(engine, trial_);
+  // The squares are taken in the unit of the accuracy, so that no choice of units overflows them.
+  double squares = 0.0;
   for (std::int64_t i = 0; i < trial_.span().size; ++i) {
-    sum += std::pow((trial[i] - exact_.host()[i]) / options_.accuracy, 2);
+    squares += std::pow((trial[i] - exact_.host()[i]) / options_.accuracy, 2);
   }
-  context_.ranks.sum(&sum, 1);
-  return {options_.accuracy * std::sqrt(sum / census_.charged), last_sum_.mismatch,
-          last_sum_.crowded};
+  context_.ranks.sum(&squares, 1);
+  return options_.accuracy * std::sqrt(squares / census_.charged);
+}
+
+double Calibration::allowance(const Plan& plan) const {
+  return worst_place_allowance({census_.charged, 1, census_.peak_square}, plan);
 }
 
 // The estimate is that of a liquid, so it also holds once a crystal, whose errors cancel, starts to
 // move. Few atoms get more room, as the error of one configuration says little about the next.
-// So do high orders, whose error comes from the few atoms in the corners of their leaves.
+// So do errors under 1e-5 of the force between neighbours: they need high orders, whose error comes
+// from the few atoms in the corners of their leaves.
 double Calibration::first_demand() const {
   const double relative = options_.accuracy * std::pow(census_.spacing / census_.rms_charge, 2);
-  const double room =
-      std::min(1.0, census_.charged / 1000) * std::clamp(std::cbrt(relative / 1e-5), 0.3, 1.0);
-  return std::max(rounding_, margin * options_.accuracy * room);
+  const double for_few_atoms = std::min(1.0, census_.charged / many_charges);
+  const double for_high_orders = std::clamp(std::cbrt(relative / 1e-5), 0.3, 1.0);
+  return margin * options_.accuracy * for_few_atoms * for_high_orders;
 }
 
 double Calibration::error_of(const Plan& plan) {
   const std::int64_t fits = context_.fits;
-  const double error = measure(*Engine::make(context_, plan), lattice_).error;
+  const std::unique_ptr<Engine> engine = Engine::make(context_, plan);
+  sum(*engine);
+  const double error = error_of_last_sum(*engine);
   context_.fits = fits;
   return error;
 }
@@ -101,26 +135,39 @@ double Calibration::deciding_error(Plan plan, double error, double target) {
   // Rounding in mixed precision differs with the ranks and threads, by this share of an RMS over
   // so many atoms. Where it could tip the choice of a plan, double precision decides.
   const double jitter = mixed_noise(census_) / (error * std::sqrt(census_.charged));
-  if (!plan.mixed || room * error < 0.95 * target || jitter < 2e-4) return room * error;
+  if (!plan.mixed || room * error < (1 - near_miss) * target || jitter < harmless_jitter)
+    return room * error;
   plan.mixed = false;
   const double in_double = error_of(plan);
-  return room * (std::abs(in_double - error) < 0.04 * error ? in_double : error);
+  return room * (std::abs(in_double - error) < most_jitter * error ? in_double : error);
 }
 
-bool Calibration::is_wasteful(const Plan& plan) const {
-  const Plan fresh = cheapest(planner_.estimated_error(plan), plan.mixed);
-  return planner_.estimated_cost(plan) > 2 * planner_.estimated_cost(fresh);
+double Calibration::slowdown(const Plan& plan, double estimated_error) const {
+  const double demand = std::max(estimated_error, planner_.estimated_error(plan));
+  return planner_.estimated_cost(plan) / planner_.estimated_cost(cheapest(demand, plan.mixed));
 }
 
-Calibrated Calibration::best_engine() {
+Calibrated Calibration::best_engine(double caution) {
   const double target =
-      margin * options_.accuracy * std::min(1.0, std::sqrt(census_.charged / 1000));
+      margin * options_.accuracy * std::min(1.0, std::sqrt(census_.charged / many_charges));
+  // Mixed precision is tried if its noise would take at most a quarter of the squared error. It
+  // gains nothing from expansions that are over ten times as exact as that noise.
   const bool may_switch = options_.precision == Precision::automatic;
   bool mixed =
       may_switch ? mixed_noise(census_) < 0.5 * target : options_.precision == Precision::mixed;
-  double demand = std::max(first_demand(), mixed ? 0.1 * mixed_noise(census_) : 0.0);
+  const double least_demand = std::max(rounding_, mixed ? 0.1 * mixed_noise(census_) : 0.0);
+  double demand = std::max(least_demand, first_demand() / caution);
   Plan plan = cheapest(demand, mixed);
-  if (!options_.check) return {Engine::make(context_, plan), std::nullopt};
+  // The allowance may grow with the order, so the demand that leaves room for it takes a few
+  // rounds.
+  for (int round = 0; round < rounds_for_allowance && !options_.order; ++round) {
+    const double with_room = target / caution / std::sqrt(1 + allowance(plan));
+    if (allowance(plan) == 0 || std::max(least_demand, with_room) >= demand) break;
+    demand = std::max(least_demand, with_room);
+    plan = cheapest(demand, mixed);
+  }
+  if (!options_.check)
+    return {Engine::make(context_, plan), planner_.estimated_error(plan), std::nullopt};
 
   const std::int64_t fits = context_.fits;
   double demand_of_grid = demand;
@@ -128,34 +175,37 @@ Calibrated Calibration::best_engine() {
   double previous_estimate = 0.0;
   for (int trial = 1;; ++trial) {
     context_.fits = fits;
-    Calibrated result{Engine::make(context_, plan), std::nullopt};
-    result.measured = measure(*result.engine, lattice_);
-    const double aim = plan.share_of_error * target;
-    const double error = deciding_error(plan, result.measured->error, aim);
+    const double estimate = planner_.estimated_error(plan);
+    Calibrated result{Engine::make(context_, plan), estimate, std::nullopt};
+    const Survey survey = sum(*result.engine).survey;
+    result.measured = {error_of_last_sum(*result.engine), survey};
+    const double aim = plan.share_of_error * target / caution;
+    const double found = deciding_error(plan, result.measured->error, aim);
+    const double error = std::hypot(found, estimate * std::sqrt(allowance(plan)));
     if (error <= aim || trial == most_trials) return result;
 
-    // If a tighter plan gained little, what is left is rounding.
-    const double estimate = planner_.estimated_error(plan);
+    // If a plan with under half the estimated error gained little, what is left is rounding.
     const double gain = previous_estimate / estimate;
     const bool stalled = options_.order || demand <= rounding_ ||
                          (gain > 2 && previous_error / error < std::cbrt(gain));
-    if (stalled && mixed && may_switch && error > margin * options_.accuracy) {
+    if (stalled && mixed && may_switch && found > margin * options_.accuracy) {
       mixed = false;
       demand = std::max(demand, previous_estimate);
       demand_of_grid = demand;
       previous_estimate = 0.0;
-      if (options_.order && error > 100 * mixed_noise(census_)) return result;
+      if (options_.order && found > beyond_mixed_rounding * mixed_noise(census_)) return result;
       plan = cheapest(demand, false);
       continue;
     }
-    if (stalled && (mixed || options_.order || error < 1e4 * rounding_)) return result;
+    if (stalled && (mixed || options_.order || error < beyond_double_rounding * rounding_))
+      return result;
 
     if (previous_estimate == 0 || gain > 2) {
       previous_error = error;
       previous_estimate = estimate;
     }
-    demand = std::max(rounding_, 0.97 * estimate * aim / error);
-    const bool new_grid = demand < demand_of_grid / 6 || plan.order >= max_order ||
+    demand = std::max(rounding_, overshoot * estimate * aim / error);
+    const bool new_grid = demand < demand_of_grid / demands_of_a_grid || plan.order >= max_order ||
                           !planner_.has_split_for(plan, demand);
     if (new_grid) demand_of_grid = demand;
     plan = new_grid ? cheapest(demand, mixed) : planner_.reordered(plan, demand);

@@ -8,35 +8,42 @@
 
 namespace periodize {
 
+/// The result of a check.
 struct Measurement {
-  double error;     ///< of the forces: the RMS over the charged atoms
-  double mismatch;  ///< see Sum
-  bool crowded;     ///< the same
+  double error;   ///< the RMS force error of the charged atoms
+  Survey survey;  ///< of the sum that was measured
 };
 
 struct Calibrated {
   std::unique_ptr<Engine> engine;
-  std::optional<Measurement> measured;
+  /// What the error model expects of the plan, for a liquid of these charges.
+  double estimated_error;
+  std::optional<Measurement> measured;  ///< unset if the options ask for no checks
 };
 
 class Calibration {
  public:
-  /// The arguments must outlive it.
+  /// The arguments must outlive the calibration.
   Calibration(Context& context, const Options& options, const Lattice& lattice,
               const Census& census, const Input& input);
 
-  Calibrated best_engine();
+  /// Chooses a plan and tightens it until it passes its check. With a `caution` over 1, it aims at
+  /// an error that is smaller by this factor.
+  Calibrated best_engine(double caution);
 
-  /// `lattice` is the one that the engine follows.
-  Measurement measure(Engine& engine, const Lattice& lattice);
+  /// The RMS force error of the engine's last sum, which must have been of these atoms.
+  double error_of_last_sum(Engine& engine);
 
-  /// Whether the atoms have changed so that another plan would be much faster.
-  bool is_wasteful(const Plan& plan) const;
+  /// How many times longer a step takes with the plan than with a new one, by the cost model.
+  /// `estimated_error` is that of the plan when it was made.
+  double slowdown(const Plan& plan, double estimated_error) const;
 
  private:
   Plan refined(Plan plan) const;
   Plan cheapest(double demand, bool mixed) const;
-  const double* forces(Engine& engine, const Lattice& lattice, kernels::Mirrored<double>& into);
+  Sum sum(Engine& engine);
+  const double* forces(Engine& engine, kernels::Mirrored<double>& into) const;
+  double allowance(const Plan& plan) const;
   double first_demand() const;
   double error_of(const Plan& plan);
   /// The error by which a plan is judged, given the one measured where the atoms are now.
@@ -48,11 +55,10 @@ class Calibration {
   const Census& census_;
   Input input_;
   Planner planner_;
-  /// No plan does better than this in double precision.
+  /// The error that rounding leaves in double precision. No plan does better.
   double rounding_;
   std::optional<double> reference_demand_;
   kernels::Mirrored<double> exact_, trial_;
-  Sum last_sum_;
 };
 
 }  // namespace periodize

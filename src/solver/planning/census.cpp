@@ -12,8 +12,11 @@ namespace {
 
 using Eigen::Vector3d;
 
+/// Each sample is compared with every site, so more would slow the set-up. This many give a mean
+/// count to about an eighth of its spread.
 constexpr double sample_size = 64;
-constexpr double farthest = 1e6;  ///< in spacings
+/// The extent along open axes, in spacings, that a cell's index of 21 bits can still cover.
+constexpr double farthest = 1e6;
 
 // The cubes' sides, over the span, are the numbers with two bits of mantissa from 2^-24 to 4.
 constexpr int cubes = 4 * 26;
@@ -91,6 +94,7 @@ Census::Census(const Lattice& lattice, const HostAtoms& atoms, Communicator& ran
   if (charged == 0) return;
   if (!std::isfinite(sums[2])) fail(Fault::overflow);
   rms_charge = coarsely(std::sqrt(sums[2] / charged));
+  find_large_charges(atoms, ranks);
   low = -bounds.col(0);
   high = bounds.col(1);
   for (int a = 0; a < 3; ++a) {
@@ -125,14 +129,31 @@ Census::Census(const Lattice& lattice, const HostAtoms& atoms, Communicator& ran
   if ((high - low).maxCoeff() > farthest * spacing) fail(Fault::too_far);
 }
 
+void Census::find_large_charges(const HostAtoms& atoms, Communicator& ranks) {
+  std::vector<double> largest(2);
+  double sixteenths = 0;
+  for (int atom = 0; atom < atoms.count; ++atom) {
+    const double size = std::abs(atoms.charges[atom]) / rms_charge;
+    const double fourth = size * size * (size * size);
+    sixteenths += fourth * fourth * (fourth * fourth);
+    largest[1] = std::max(largest[1], std::min(largest[0], size));
+    largest[0] = std::max(largest[0], size);
+  }
+  ranks.sum(&sixteenths, 1);
+  largest = ranks.gather(largest);
+  std::sort(largest.rbegin(), largest.rend());
+  peak_square = coarsely(std::pow(sixteenths, 1.0 / 8));
+  largest_product = largest[0] * largest[1];
+}
+
 void Census::count_neighbours(const std::vector<Vector3d>& points,
                               const std::vector<double>& samples, Communicator& ranks) {
   Vector3d periods = Vector3d::Constant(1e300);
   for (int a = 0; a < periods_; ++a) periods[a] = widths_[a];
-  counts_.assign(samples.size() / 3 * cubes, 0.0);
+  std::vector<double> within(samples.size() / 3 * cubes, 0.0);
   const double to_side = 2 / span_;
   for (std::size_t sample = 0; sample < samples.size() / 3; ++sample) {
-    double* counts = &counts_[sample * cubes];
+    double* counts = &within[sample * cubes];
     const Vector3d centre(&samples[3 * sample]);
     for (const Vector3d& point : points) {
       const Vector3d apart = (point - centre).cwiseAbs();
@@ -140,30 +161,31 @@ void Census::count_neighbours(const std::vector<Vector3d>& points,
     }
     std::partial_sum(counts, counts + cubes, counts);
   }
-  ranks.sum(counts_.data(), counts_.size());
-}
+  ranks.sum(within.data(), within.size());
 
-double Census::count_within(std::size_t sample, double side) const {
-  // Interpolates between the means of two cubes on each side, as
-  // the count of a single cube jumps in a crystal.
-  const int middle = std::clamp(cube_around(side / span_), 2, cubes - 2);
-  const double* counts = &counts_[sample * cubes];
-  const double below = std::sqrt(counts[middle - 2] * counts[middle - 1]);
-  const double above = std::sqrt(counts[middle] * counts[middle + 1]);
-  const double from = std::sqrt(side_of(middle - 2) * side_of(middle - 1));
-  const double to = std::sqrt(side_of(middle) * side_of(middle + 1));
-  const double along = std::clamp(std::log(side / span_ / from) / std::log(to / from), 0.0, 1.0);
-  double count = below * std::pow(above / below, along);
-  for (int a = 0; a < periods_; ++a) count *= std::max(1.0, side / widths_[a]);
-  return count;
+  // The count of a single cube jumps in a crystal, so each step has the mean of two.
+  steps_.assign(within.size(), {});
+  for (std::size_t k = 0; k < within.size(); ++k) {
+    if (k % cubes < 2 || k % cubes > cubes - 2) continue;
+    const double below = std::sqrt(within[k - 2] * within[k - 1]);
+    steps_[k] = {below, std::log(std::sqrt(within[k] * within[k + 1]) / below)};
+  }
 }
 
 std::vector<double> Census::counts_within(double side) const {
-  std::vector<double> counts(counts_.size() / cubes);
+  const int middle = std::clamp(cube_around(side / span_), 2, cubes - 2);
+  const double from = std::sqrt(side_of(middle - 2) * side_of(middle - 1));
+  const double to = std::sqrt(side_of(middle) * side_of(middle + 1));
+  const double along = std::clamp(std::log(side / span_ / from) / std::log(to / from), 0.0, 1.0);
+  double images = 1;
+  for (int a = 0; a < periods_; ++a) images *= std::max(1.0, side / widths_[a]);
+
+  std::vector<double> counts(steps_.size() / cubes);
   for (std::size_t sample = 0; sample < counts.size(); ++sample) {
-    counts[sample] = count_within(sample, side);
+    const Step& step = steps_[sample * cubes + middle];
+    counts[sample] = step.below * std::exp(along * step.log_growth) * images;
   }
-  // Sorted, so that sums over them do not depend on the order of the atoms.
+  // The counts are sorted, so that sums over them do not depend on the order of the atoms.
   std::sort(counts.begin(), counts.end());
   return counts;
 }
@@ -173,13 +195,14 @@ double Census::mean_count_within(double side) const {
   return std::accumulate(counts.begin(), counts.end(), 0.0) / static_cast<double>(counts.size());
 }
 
-double Census::crowd_within(double side) const {
+double Census::weighted_count_within(double side) const {
   const std::vector<double> counts = counts_within(side);
   return std::inner_product(counts.begin(), counts.end(), counts.begin(), 0.0) /
          std::accumulate(counts.begin(), counts.end(), 0.0);
 }
 
-/// Around the sample that has more neighbours than this share of the others.
+/// The spacing around the sample that has more neighbours than the share `quantile` of the others.
+/// It is taken from the smallest cube with 32 sites, as a smaller count would be mostly noise.
 double Census::spacing_at(double quantile) const {
   const double enough = periods_ > 0 ? 32 : std::min(32.0, 0.5 * sites + 0.5);
   for (double side = span_ * side_of(0);; side *= 1.25) {

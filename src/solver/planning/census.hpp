@@ -18,36 +18,46 @@ class Census {
   double sites = 0;  ///< charges and probes
   double charged = 0;
   double rms_charge = 0;
+  /// Placement::peak_square, and the product of the sizes of the two largest charges. Both are in
+  /// squares of the RMS charge.
+  double peak_square = 0;
+  double largest_product = 0;
   /// The bounds of the sites along open axes, in the lattice's frame.
   Eigen::Vector3d low, high;
   /// The typical distance between neighbouring sites.
   double spacing = 0;
-  /// The same where they are densest, if that is less.
+  /// The spacing where the sites are densest, if that is less than the typical one.
   double dense_spacing = 0;
 
-  /// Of the sites, axis by axis, in the lattice's frame.
+  /// The median of the sites' positions, axis by axis, in the lattice's frame.
   Eigen::Vector3d median;
-  /// Of this rank's sites, as the caller gave them. Nothing else here differs between ranks.
+  /// The positions of this rank's sites, as the caller gave them. Nothing else here differs between
+  /// ranks.
   std::vector<Eigen::Vector3d> positions;
 
   /// For each of a sample of the sites, how many lie in a cube of this side around it.
   /// The site itself and images are included.
   std::vector<double> counts_within(double side) const;
   double mean_count_within(double side) const;
-  /// A mean that is weighted by the counts, so that sparse regions hardly lower it.
-  double crowd_within(double side) const;
+  /// The mean of the counts, weighted by the counts themselves, so that sparse regions hardly lower
+  /// it.
+  double weighted_count_within(double side) const;
 
  private:
+  void find_large_charges(const HostAtoms& atoms, Communicator& ranks);
   void count_neighbours(const std::vector<Eigen::Vector3d>& points,
                         const std::vector<double>& samples, Communicator& ranks);
-  double count_within(std::size_t sample, double side) const;
   double spacing_at(double quantile) const;
 
   int periods_;
   Eigen::Vector3d widths_;  ///< of an orthogonal cell of the same volume
   double span_ = 0;         ///< about the largest width or extent
-  /// For each sample and each of a series of growing cubes, the sites in it.
-  std::vector<double> counts_;
+  /// How the count around one sample grows across one of a series of growing cubes.
+  struct Step {
+    double below;       ///< the count a little below the cube's side
+    double log_growth;  ///< the logarithm of the factor by which it is larger a little above
+  };
+  std::vector<Step> steps_;  ///< for each sample and each cube
 };
 
 }  // namespace periodize

@@ -7,7 +7,7 @@
 namespace periodize {
 namespace {
 
-/// How much longer double precision takes on a CPU.
+/// How many times longer P2P and the expansions take in double precision on a CPU.
 constexpr double double_pairs = 2.9;
 constexpr double double_expansions = 2;
 /// A pair under an Ewald split counts as `split_pair + split_term * terms` plain ones.
@@ -19,13 +19,16 @@ constexpr double uneven_mirrored_links = 1.14;
 /// The virial and a changing cell make M2L take 1.3 to 2 times as long, and a plan cannot know
 /// whether a barostat will come.
 constexpr double barostat_allowance = 1.3;
-/// Of a cluster that is all surface.
+/// A cluster's error varies with its place in the grid, so its check ends at a higher order than
+/// the model's. A cluster that is all surface needs about this many orders more.
 constexpr double orders_for_clusters = 1.5;
-/// Between dense sites and wide leaves, each level has a rim of thinly filled cells.
+/// Between dense sites and wide leaves, each level has a rim of thinly filled cells. The rim
+/// multiplies the links of the dense sites by about this.
 constexpr double rim_allowance = 1.8;
 /// Most links are longer than the nearest, and have about this share of its order.
 constexpr double typical_share_of_order = 0.65;
-/// See log_error_above.
+/// Links between wide leaves may err up to 8 times more (see log_error_above), which saves about
+/// this many orders.
 constexpr double orders_saved_when_sparse = 2;
 /// A level with fewer cells does not earn back its matrices.
 constexpr double fewest_mirrored_cells = 40;
@@ -37,7 +40,8 @@ constexpr double far_fit = 3e-3;
 struct GpuCosts {
   bool mixed;
 
-  /// For each site and each site near it. A leaf has one team, so few leaves leave it partly idle.
+  /// The time of P2P for a site and a site near it. A leaf has one team, so few leaves leave it
+  /// partly idle.
   double pair(double leaves) const {
     constexpr double leaves_to_fill_it = 216;
     return (mixed ? 0.0036 : 0.016) * std::max(1.0, leaves_to_fill_it / leaves);
@@ -48,7 +52,7 @@ struct GpuCosts {
     const double pieces = mixed ? (order > 16 ? 2.3 : 1) : 4.6;
     return pieces * (0.085 + order * order * (0.0077 + 0.0007 * order));
   }
-  /// M2M and L2L of one level, however few cells it has.
+  /// The least time of M2M and L2L on one level, however few cells it has.
   static constexpr double level = 65e3;
 };
 
@@ -83,12 +87,13 @@ double cells_in_leaves(const kernels::Triple<kernels::Axis>& axes) {
 
 }  // namespace
 
-// The finest leaves are always worth having, and chance must not thin them out to under this.
+// The result is at most a quarter of what the finest leaves hold in the dense regions, so that a
+// chance dip in density never makes a wide leaf there.
 double sites_worth_a_leaf(const Census& census, const Plan& plan) {
   constexpr CpuCosts costs;
   const double link =
       costs.link + costs.link_cubed * std::pow(typical_share_of_order * plan.order, 3);
-  return std::min(std::sqrt(link / costs.pair), census.crowd_within(plan.leaf_side()) / 4);
+  return std::min(std::sqrt(link / costs.pair), census.weighted_count_within(plan.leaf_side()) / 4);
 }
 
 Work::Work(const Census& census, const Plan& plan, const Stencil& stencil, bool wide_leaves)
@@ -97,7 +102,8 @@ Work::Work(const Census& census, const Plan& plan, const Stencil& stencil, bool 
   const double near = stencil.near_leaves;
   pairs_ = census.mean_count_within(side * std::cbrt(near));
   busy_leaves_ =
-      sites_ * pairs_ / (census.crowd_within(side) * census.crowd_within(side * std::cbrt(near)));
+      sites_ * pairs_ /
+      (census.weighted_count_within(side) * census.weighted_count_within(side * std::cbrt(near)));
   // Sparse are the samples whose leaves would be at least two levels up.
   const double worth_a_leaf = sites_worth_a_leaf(census, plan);
   const std::size_t samples = census.counts_within(side).size();

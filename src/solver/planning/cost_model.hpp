@@ -25,7 +25,8 @@ struct CpuCosts {
 /// is split if its children and those of its near cells hold more.
 double sites_worth_a_leaf(const Census& census, const Plan& plan);
 
-/// P2P is apart because it only grows with the leaves.
+/// The cost of P2P is kept apart, as it only rises with the leaves' size. The planner can then stop
+/// its search once P2P alone is too slow.
 struct Cost {
   double pairs;
   double expansions;

@@ -58,8 +58,32 @@ bool fills_space(const Census& census, const Plan& plan) {
   return census.mean_count_within(5 * side) > 0.5 * 125 * census.mean_count_within(side);
 }
 
+// Two charges just too far apart for double precision err by up to six times the usual rounding,
+// times their product. Plans keep the noise under half their error, so three is enough here.
 double mixed_noise(const Census& census) {
-  return mixed_rounding * std::pow(census.rms_charge / census.spacing, 2);
+  const double of_a_pair = 3 * census.largest_product / std::sqrt(census.charged);
+  return mixed_rounding * std::pow(census.rms_charge / census.spacing, 2) *
+         std::max(1.0, of_a_pair);
+}
+
+// The factors are about twice the most that the seeded stories of tests/solver/moving_ions.hpp have
+// needed. With smooth cells the mismatch shows a charge that is near a corner, so less is left to
+// allow for, and nothing for charges of ordinary sizes.
+double worst_place_allowance(const ChargeSizes& charges, const Plan& plan) {
+  // In water the peak is 1.7 times that of equal charges.
+  constexpr double ordinary_peak = 2.5;
+  const double ordinary = ordinary_peak * std::pow(charges.count, 1.0 / 8) * charges.mean_square;
+  const double excess = std::max(0.0, charges.peak_square - ordinary);
+  const double with_the_rest = excess * charges.mean_square / charges.count;
+  const double with_each_other = excess * excess / charges.count;
+  const bool hard_cells = plan.relative_band() < 0.25;  // the narrowest automatic band has 0.5
+  if (!hard_cells) return 300 * with_the_rest + 30 * with_each_other;
+
+  // At high orders the estimate counts on corners being rarely filled: see Separation::log_error.
+  const double in_corners =
+      std::max(1.0, std::pow(plan.order / 8, 2 * kernels::Separation::corner_power));
+  const double of_ordinary = (charges.peak_square - excess) * charges.mean_square / charges.count;
+  return 1500 * of_ordinary + in_corners * (1500 * with_the_rest + 30 * with_each_other);
 }
 
 }  // namespace periodize

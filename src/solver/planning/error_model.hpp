@@ -48,9 +48,22 @@ class SplitModel {
 /// Whether the sites fill most of the space in which a leaf has its links.
 bool fills_space(const Census& census, const Plan& plan);
 
-/// The RMS force error that rounding causes in mixed precision: this share of the force between
-/// neighbours.
+/// Rounding in mixed precision causes an RMS force error of this share of the force between
+/// neighbours. `scripts/refit` measures it in water.
 inline constexpr double mixed_rounding = 3e-6;
+/// That error for these atoms, or what two large charges could cause if they met.
 double mixed_noise(const Census& census);
+
+/// The sizes of the charges, with the RMS charge of a plan as their unit.
+struct ChargeSizes {
+  double count;
+  double mean_square;
+  double peak_square;  ///< see Placement
+};
+
+/// A charge's error is many times larger in the corner of a leaf than on average. Among equal
+/// charges that evens out, but a few large ones can make most of the error within one step. Returns
+/// the square of the error that they could add, over the square of the plan's estimated error.
+double worst_place_allowance(const ChargeSizes& charges, const Plan& plan);
 
 }  // namespace periodize

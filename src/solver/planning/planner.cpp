@@ -8,21 +8,35 @@
 namespace periodize {
 namespace {
 
-/// Cubic leaves have 27 near leaves at the first two, and then 81, 117 and 251.
+/// The openings that are tried. Cubic leaves have 27 near leaves at the first two, and then 81, 117
+/// and 251. The first two differ for leaves that are not cubes, and on uneven levels.
 constexpr std::array openings{0.68, 0.6, 0.45, 0.36, 0.27};
-/// Wider bands would let the copies of a close pair lie in leaves that are not adjacent.
+/// The widest band, as a share of a leaf. A wider one would let the copies of a close pair lie in
+/// leaves that are not adjacent.
 constexpr double widest_smoothing = 0.25;
 /// The error of a narrow band comes from few atoms, and so varies more from step to step: in water
-/// by a share of 6 over the root of their number. A plan leaves room for nearly five times that,
-/// of which the usual margin gives a part.
+/// by a share of 6 over the root of their number. A plan leaves room for nearly five times that.
 constexpr double narrow_band_spread = 28;
+/// Every plan may grow by this factor before it is replaced (0.92 over 0.8), which gives a part of
+/// that room.
 constexpr double usual_room = 1.15;
+/// With fewer charges, that room costs more orders than the narrow band saves in pairs.
 constexpr double fewest_for_narrow_bands = 1000;
-/// The shares of the error that go to the range of an Ewald split, and to its polynomial.
+/// The shares of the error that go to the range of an Ewald split, and to its polynomial. They add
+/// as squares, so together they take about half of the squared error.
 constexpr double share_of_range = 0.55;
 constexpr double share_of_polynomial = 0.4;
-/// The range of a split may span this many leaves.
+/// The range of a split may span this many leaves. A leaf then has over 100,000 near ones.
 constexpr int widest_gap = 24;
+/// The place of the origin in its leaf. Crystal planes lie at simple fractions of the cell, and
+/// these numbers are far from all of those.
+constexpr kernels::Point off_the_planes{0.23, 0.27, 0.31};
+/// The reference's grid is shifted by this much more, so that its errors are not the plan's.
+constexpr double reference_shift = 0.12;
+/// The sides that are tried differ by this factor. The cost is flat over such a step.
+constexpr double step_of_sides = 1.04;
+/// Wide leaves must promise this factor in speed to count, as the cost model is no more exact.
+constexpr double least_gain_of_wide_leaves = 1.1;
 
 /// The nearest count whose odd factor is under `limit`. Only a level that small splits unevenly.
 int leaves_along(double period, double side, int limit) {
@@ -39,23 +53,27 @@ Plan Planner::with_side(double side, double split_range, double share_of_band) c
   plan.open_side = side;
   plan.mirrors = lattice_.has_right_angles() ? mirrors_ : Mirrors::never;
   plan.anchor = (census_.low + census_.high) / 2;
-  plan.shift = {0.23, 0.27, 0.31};
+  plan.shift = off_the_planes;
   double longest = 0.0;
   for (int a = 0; a < 3; ++a) {
     if (a < lattice_.periods) {
       plan.leaves[a] = leaves_along(lattice_.edges.col(a).norm(), side, odd_limit_);
       longest = std::max(longest, lattice_.edges.col(a).norm());
     } else {
-      // The fewest layers of leaves that hold the atoms, nearly centred on them.
+      // The grid gets the fewest layers that hold the atoms with 0.15 leaves to spare. It is
+      // centred on them but for 0.04 leaves, so that a plane of atoms does not lie on a face.
       const auto layers = std::lround(std::ceil((census_.high[a] - census_.low[a]) / side + 0.15));
       plan.shift[a] = layers % 2 == 1 ? 0.54 : 0.04;
     }
   }
   const double height = plan.leaf_heights().minCoeff();
-  // The slope of the weights turns rounding, which grows with the leaf, into a force.
+  // The band is a tenth of the spacing, so that an atom takes many time steps to cross it. A large
+  // leaf needs a wider one, as the weights' slope turns its rounding into a force. A small leaf
+  // needs a narrower one, or most of its atoms would be shared.
   plan.smooth =
       options_.smooth.value_or(share_of_band * std::clamp(0.1 * census_.dense_spacing,
                                                           Plan::usual_band * height, 0.1 * height));
+  // Pairs within a quarter of the spacing are rare, and single precision would spoil their forces.
   plan.close = std::clamp(0.25 * census_.dense_spacing, 1e-3 * height, 0.2 * height);
   plan.charge_unit = census_.rms_charge;
   plan.split.g = options_.splitting;
@@ -88,17 +106,17 @@ std::vector<double> Planner::sides(double split_range) const {
   double largest = lattice_.periods > 0 ? std::min(3 * shortest_period, longest) : one_leaf;
   if (options_.near == Near::fmm) largest = std::min(largest, longest / 4);
   largest = std::max({largest, 1.5 * for_smoothing, smallest});
-  constexpr double step = 1.04;
+  // Leaves with under three atoms, or under a third of a split's range, are never the fastest.
   std::vector<double> sides{largest};
-  while (sides.back() / step >
+  while (sides.back() / step_of_sides >
          std::max({1.5 * census_.dense_spacing, smallest, 0.35 * split_range}))
-    sides.push_back(sides.back() / step);
+    sides.push_back(sides.back() / step_of_sides);
   std::reverse(sides.begin(), sides.end());
   return sides;
 }
 
 void Planner::set_order(Plan& plan, const ErrorModel& model, double demand) const {
-  // Quarters, so that rounding in a measured error rarely changes the plan.
+  // The order moves in quarters, so that rounding in a measured error rarely changes the plan.
   plan.order = options_.order.value_or(3);
   while (!options_.order && plan.order < max_order && model.error(plan.order) > demand)
     plan.order += 0.25;
@@ -107,7 +125,8 @@ void Planner::set_order(Plan& plan, const ErrorModel& model, double demand) cons
 // Half the band saves a sixth of the pairs, for most of an order and more rounding.
 Plan Planner::cheapest(double demand, bool mixed) const {
   const Choice wide = cheapest_with_band(demand, mixed, 1);
-  // A GPU's sums in single precision are longer, and differ more with the number of ranks.
+  // A narrow band magnifies rounding, so the demand must exceed the noise by this factor. A GPU
+  // needs more: its sums in single precision are longer, and differ more with the number of ranks.
   const double clearance = kernels::Device::is_gpu() ? 50 : 5;
   const bool rounding_matters = mixed && clearance * mixed_noise(census_) > demand;
   if (options_.smooth || options_.order || rounding_matters ||
@@ -130,7 +149,7 @@ bool Planner::counts_on_wide_leaves(const Plan& plan) const {
   const auto cost = [&](bool wide_leaves) {
     return Work(census_, plan, leaf_stencil(plan), wide_leaves).cost().total();
   };
-  return 1.1 * cost(true) < cost(false);
+  return least_gain_of_wide_leaves * cost(true) < cost(false);
 }
 
 Planner::Choice Planner::cheapest_with_band(double demand, bool mixed, double share) const {
@@ -158,7 +177,9 @@ Planner::Choice Planner::cheapest_with_band(double demand, bool mixed, double sh
       const ErrorModel model(census_, plan, stencil);
       set_order(plan, model, demand);
       const Cost cost = Work(census_, plan, stencil, wide_leaves_).cost();
-      // Where the order is fixed or the highest is not enough, accuracy counts beside speed.
+      // A plan that misses the demand even at the highest order must lose to any that meets it.
+      // With a fixed order, leaves pay for converging more slowly than cubes, whose crowding is
+      // 0.75.
       const double excess = model.error(plan.order) / demand;
       double penalty = excess > 1 ? 100 * excess : 1;
       if (options_.order)
@@ -200,7 +221,7 @@ Plan Planner::reference(double demand) const {
   planner.odd_limit_ = 4;
   planner.mirrors_ = Mirrors::never;
   Plan plan = planner.cheapest(demand, false);
-  for (int a = 0; a < 3; ++a) plan.shift[a] += 0.12;
+  for (int a = 0; a < 3; ++a) plan.shift[a] += reference_shift;
   return plan;
 }
 
@@ -221,6 +242,7 @@ double Planner::estimated_error(const Plan& plan) const {
   return ErrorModel(census_, plan, leaf_stencil(plan)).error(plan.order);
 }
 
+// The split may take a little more than its shares before it is worth a new grid.
 bool Planner::has_split_for(const Plan& plan, double demand) const {
   const SplitModel split(census_, plan.split.g);
   return plan.split.g == 0 || (split.error(plan.near_range(plan.lattice)) < 0.7 * demand &&

@@ -13,8 +13,8 @@ class Planner {
   Planner(const Census& census, const Lattice& lattice, const Options& options)
       : census_(census), lattice_(lattice), options_(options) {}
 
-  /// Honours the options. Throws if their smoothing width does not fit the cell. The choice counts
-  /// on wide leaves where atoms are sparse, which `refined` has yet to add.
+  /// The cheapest plan that the options allow. Throws if their smoothing width does not fit the
+  /// cell. The choice counts on wide leaves where atoms are sparse, which `refined` has yet to add.
   Plan cheapest(double demand, bool mixed) const;
   /// The same for a tree whose leaves are all of one level.
   Plan cheapest_even(double demand, bool mixed) const;
@@ -31,7 +31,7 @@ class Planner {
   /// same plan with the corner of a leaf in their midst, which is about the worst place.
   std::optional<Plan> cornered(Plan plan) const;
 
-  /// Of the expansions.
+  /// The RMS force error that the model expects from the plan's expansions.
   double estimated_error(const Plan& plan) const;
   /// Whether a higher order is all that the plan needs to meet this demand.
   bool has_split_for(const Plan& plan, double demand) const;
@@ -43,7 +43,7 @@ class Planner {
     double cost;
   };
 
-  /// With this share of the usual smoothing width.
+  /// The cheapest plan whose band has this share of the usual width.
   Choice cheapest_with_band(double demand, bool mixed, double share) const;
   std::vector<double> sides(double split_range) const;
   void set_order(Plan& plan, const ErrorModel& model, double demand) const;
@@ -51,7 +51,8 @@ class Planner {
   const Census& census_;
   const Lattice& lattice_;
   const Options& options_;
-  int odd_limit_ = 16;  ///< on the odd factor of the leaves along a period
+  /// The odd factor of the leaves along a period stays under this. It allows steps of about 10%.
+  int odd_limit_ = 16;
   bool wide_leaves_ = true;
   Mirrors mirrors_ = Mirrors::where_faster;
 };

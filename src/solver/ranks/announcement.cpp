@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kokkos_kernels/atoms/survey.hpp"
+#include "kokkos_kernels/atoms/whereabouts.hpp"
 #include "src/solver/common/levels.hpp"
 
 namespace periodize {

@@ -12,25 +12,41 @@ namespace periodize {
 
 class Drift {
  public:
+  /// What the drift keeps from call to call. It is the same on all ranks.
+  struct Memory {
+    /// The number of charges, the drift, and the sum of the charges' coordinates, when the grid
+    /// began to follow these charges.
+    double charged = 0;
+    Eigen::Vector3d start_drift = Eigen::Vector3d::Zero();
+    Eigen::Vector3d start_sum = Eigen::Vector3d::Zero();
+    /// How much that sum has grown since, had no atom been wrapped; and its last two increments.
+    Eigen::Vector3d travel = Eigen::Vector3d::Zero();
+    Eigen::Vector3d last_step = Eigen::Vector3d::Zero();
+    Eigen::Vector3d step_before = Eigen::Vector3d::Zero();
+  };
+
   explicit Drift(Context& context);
 
-  /// Collective. Returns Lattice::drift for these atoms. If the number of charges has changed, the
-  /// grid stays where it is, and follows the new ones from here on.
-  Eigen::Vector3d follow(const Lattice& lattice, const Input& input);
+  /// Collective. Returns Lattice::drift for these atoms. The grid stays where it is if the number
+  /// of charges has changed, or if a few have moved further than `jump` while the rest lie still.
+  /// So a Monte Carlo trial leaves the errors of the other atoms as they were.
+  Eigen::Vector3d follow(const Lattice& lattice, const Input& input, double jump);
 
-  /// The next call of `follow` returns zero.
-  void restart();
+  const Memory& memory() const { return memory_; }
+  /// Continues from a memory. After an empty one, the next call of `follow` returns zero.
+  void resume(const Memory& memory);
 
  private:
+  using Sums = std::array<double, kernels::MotionSums::count>;
+
+  Sums sum_motion(const Lattice& lattice, const Input& input, double jump);
+  void advance(const Sums& sums, int periods);
+  Eigen::Vector3d drift(int periods) const;
+
   Context& context_;
   kernels::Buffer<kernels::Triple<float>> last_coordinates_;
   kernels::Mirrored<double> sums_;
-
-  double charged_ = 0;
-  /// The drift, and the sum of the charges' coordinates, when their number last changed.
-  Eigen::Vector3d start_drift_, start_sum_;
-  /// How much that sum has grown since, had no atom been wrapped; and its last two increments.
-  Eigen::Vector3d travel_, last_step_, step_before_;
+  Memory memory_;
 };
 
 }  // namespace periodize

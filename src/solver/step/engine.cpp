@@ -17,10 +17,7 @@ using kernels::CollectionSums;
 using kernels::ExclusionSums;
 using kernels::ForceSums;
 using kernels::PlacementSums;
-
-/// The factor by which P2P may grow in a plan with wide leaves, unless it is too small to matter.
-constexpr double most_crowding = 1.6;
-constexpr double negligible_pairs = 1e5;
+using kernels::SurveySums;
 
 /// Where the kernels of `sum` leave their sums.
 struct Tally {
@@ -30,13 +27,14 @@ struct Tally {
   static constexpr int virial = forces + ForceSums::count;
   static constexpr int coincidence = virial + 6;
   static constexpr int pairs = coincidence + 1;
-  static constexpr int count = pairs + 1;
+  static constexpr int survey = pairs + 1;
+  static constexpr int count = survey + SurveySums::count;
 };
 
 template <class Real>
 class EngineIn final : public Engine {
  public:
-  EngineIn(Context& context, const Plan& plan)
+  EngineIn(Context& context, const Plan& plan, const EngineMemory& memory)
       : context_(context),
         plan_(plan),
         splitting_(fitted_splitting<Real>(plan.split.terms, plan.split.g * plan.length_unit())),
@@ -49,9 +47,13 @@ class EngineIn final : public Engine {
         sums_(context.device, "periodize::sums"),
         bins_(context.device, splitting_.terms > 0 && !context.device.shaped_for_gpu()) {
     sums_.resize(Tally::count);
+    if (memory.root_range) make_levels(*memory.root_range, memory.fitted_lattice);
   }
 
   const Plan& plan() const override { return plan_; }
+  EngineMemory memory() const override {
+    return {root_range_, far_ ? far_->fitted_lattice() : std::nullopt};
+  }
   int levels() const override { return static_cast<int>(shapes_.size()); }
 
   Placement place(const Lattice& lattice, const Input& input) override {
@@ -61,8 +63,12 @@ class EngineIn final : public Engine {
     frame_ = plan_.frame(lattice);
     place_sites();
 
-    std::array<double, PlacementSums::count + fault_messages.size() + 1> sums{};
-    sums.back() = input.wants_atom_virials ? 1 : 0;
+    // The kernel's sums travel with the faults and with two numbers from the host.
+    constexpr int atoms = PlacementSums::count + fault_messages.size();
+    constexpr int wishes_for_virials = atoms + 1;
+    std::array<double, wishes_for_virials + 1> sums{};
+    sums[atoms] = atoms_.count;
+    sums[wishes_for_virials] = input.wants_atom_virials ? 1 : 0;
     std::copy_n(sums_.download(), PlacementSums::count, sums.begin());
     own_copies_ = static_cast<std::int64_t>(sums[PlacementSums::copies]);
     Faults faults = input.faults;
@@ -74,12 +80,15 @@ class EngineIn final : public Engine {
     faults.throw_first();
 
     charge_ = cell_charge(sums.data());
-    with_atom_virials_ = sums.back() > 0;
-    const Placement placement{
-        sums[PlacementSums::charged],
-        sums[PlacementSums::squares] * plan_.charge_unit * plan_.charge_unit,
-        sums[PlacementSums::too_far] > 0, with_atom_virials_,
-        Eigen::Array3d(&sums[PlacementSums::off_centre]) / std::max(charge_.squares, 1e-300)};
+    with_atom_virials_ = sums[wishes_for_virials] > 0;
+    const double squared_unit = plan_.charge_unit * plan_.charge_unit;
+    Placement placement;
+    placement.atoms = sums[atoms];
+    placement.charged = sums[PlacementSums::charged];
+    placement.squared_charge = squared_unit * sums[PlacementSums::squares];
+    placement.peak_square = squared_unit * std::pow(sums[PlacementSums::sixteenths], 1.0 / 8);
+    placement.out_of_range = sums[PlacementSums::too_far] > 0;
+    placement.wants_atom_virials = with_atom_virials_;
     if (sums[PlacementSums::misses] > 0 && placement.charged > 0 && !placement.out_of_range) {
       rebuild();
       place_sites();
@@ -87,53 +96,17 @@ class EngineIn final : public Engine {
     return placement;
   }
 
-  Sum sum(bool virial) override { return sum(virial, false); }
-  Sum sum_for_probes() override { return sum(false, true); }
-
-  void deliver(const Output& output) override {
-    const auto timed = context_.stopwatch.time(Phase::collect);
-    const double scale = output.scale * to_potential();
-    const Matrix3d to_field = scale / plan_.length_unit() * lattice_.axes.transpose();
-    const Eigen::Vector3d mean = plan_.charge_unit * to_field * mean_force_;
-    kernels::deliver(atoms_, fields_.span(),
-                     {to_rows(to_field),
-                      scale,
-                      potential_offset_,
-                      {mean[0], mean[1], mean[2]},
-                      output.add_forces,
-                      output.forces,
-                      output.potentials,
-                      output.fields,
-                      only_probes_});
-  }
-
-  void deliver_atom_virials(double scale, kernels::Span<double> virials) override {
-    const auto timed = context_.stopwatch.time(Phase::collect);
-    tree_->add_atom_virials(bins_.copies());
-    const kernels::SiteVirials of_sites = site_virials(sites_.span().size, excluding_sites());
-    bins_.collect_virials({sites_.span(), homes_.span()}, frame_, background_, excluding_sites(),
-                          of_sites);
-    for (const kernels::Span<kernels::SiteField> half : {of_sites.diagonal, of_sites.shear}) {
-      exchange_->answer(half);
-      context_.ranks.finish_sending();
-    }
-    if (virials.size == 0) return;
-    kernels::deliver_virials(atoms_, of_sites, to_rows(lattice_.axes.transpose()),
-                             0.5 * scale * to_potential(), virials);
-  }
-
- private:
-  Sum sum(bool virial, bool only_probes) {
-    only_probes_ = only_probes;
+  Sum sum(const SumRequest& request) override {
+    only_probes_ = request.only_probes;
     const auto timed = context_.stopwatch.time(Phase::collect);
     const Matrix3d leaf = to_matrix(frame_.leaf);
     if (far_) {
       const auto timed_far = context_.stopwatch.time(Phase::far);
-      far_->follow(leaf, virial || with_atom_virials_, far_->tolerated_strain(charge_));
+      far_->follow(leaf, request.virial || with_atom_virials_, far_->tolerated_strain(charge_));
     }
     const double background = background_strength(lattice_.periods, leaf * cell_in_leaves());
     background_ = {background != 0, background * charge_.net, leaves_.owned};
-    run_kernels(virial);
+    run_kernels(request);
 
     std::array<double, Tally::count> sums{};
     std::copy_n(sums_.download(), sums.size(), sums.begin());
@@ -168,27 +141,72 @@ class EngineIn final : public Engine {
                   background_.virial);
 
     const double to_energy = to_potential() * plan_.charge_unit;
-    const double mismatch = sums[Tally::forces + ForceSums::mismatch];
-    Sum result{{only_probes ? 0.0 : to_energy * energy, {}, charge_.net * plan_.charge_unit},
-               to_energy / plan_.length_unit() *
-                   std::sqrt(mismatch / std::max(1.0, sums[Tally::forces + ForceSums::sampled])),
-               sums[Tally::pairs] > most_pairs()};
-    if (std::isinf(most_pairs()))
-      most_pairs() = std::max(most_crowding * sums[Tally::pairs], negligible_pairs);
-    if (virial) {
+    Sum result;
+    result.totals.energy = only_probes_ ? 0.0 : to_energy * energy;
+    result.totals.net_charge = charge_.net * plan_.charge_unit;
+    result.survey = survey(sums);
+    result.pairs = sums[Tally::pairs];
+    result.given_up = result.pairs > request.most_pairs;
+    if (request.virial) {
       write_entries(to_energy * lattice_.axes.transpose() * tensor * lattice_.axes,
                     result.totals.virial.data());
     }
     return result;
   }
 
-  double& most_pairs() { return plan_.most_pairs[atoms_.probes ? 1 : 0]; }
+  void deliver(const Output& output) override {
+    const auto timed = context_.stopwatch.time(Phase::collect);
+    const double scale = output.scale * to_potential();
+    const Matrix3d to_field = scale / plan_.length_unit() * lattice_.axes.transpose();
+    const Eigen::Vector3d mean = plan_.charge_unit * to_field * mean_force_;
+    kernels::deliver(atoms_, fields_.span(),
+                     {to_rows(to_field),
+                      scale,
+                      potential_offset_,
+                      {mean[0], mean[1], mean[2]},
+                      output.add_forces,
+                      output.forces,
+                      output.potentials,
+                      output.fields,
+                      only_probes_});
+  }
+
+  void deliver_atom_virials(double scale, kernels::Span<double> virials) override {
+    const auto timed = context_.stopwatch.time(Phase::collect);
+    tree_->add_atom_virials(bins_.copies());
+    const kernels::SiteVirials of_sites = site_virials(sites_.span().size, excluding_sites());
+    bins_.collect_virials({sites_.span(), homes_.span()}, frame_, background_, excluding_sites(),
+                          of_sites);
+    for (const kernels::Span<kernels::SiteField> half : {of_sites.diagonal, of_sites.shear}) {
+      exchange_->answer(half);
+      context_.ranks.finish_sending();
+    }
+    if (virials.size == 0) return;
+    kernels::deliver_virials(atoms_, of_sites, to_rows(lattice_.axes.transpose()),
+                             0.5 * scale * to_potential(), virials);
+  }
+
+ private:
+  Survey survey(const std::array<double, Tally::count>& sums) const {
+    Survey survey;
+    if (!only_probes_) {
+      const double to_force = to_potential() * plan_.charge_unit / plan_.length_unit();
+      survey.mismatch =
+          to_force * std::sqrt(sums[Tally::forces + ForceSums::mismatch] / charge_.count);
+    }
+    survey.low_power = sums[Tally::survey + SurveySums::low_power];
+    survey.high_power = sums[Tally::survey + SurveySums::high_power];
+    survey.cells = sums[Tally::survey + SurveySums::cells];
+    survey.copies = sums[Tally::survey + SurveySums::copies];
+    survey.squared_copies = sums[Tally::survey + SurveySums::squared_copies];
+    return survey;
+  }
 
   /// Counts this rank's pairs. If they alone are too many, no rank's results will be used.
-  bool has_too_many_pairs(kernels::Span<const int> first_copy) {
+  bool has_too_many_pairs(kernels::Span<const int> first_copy, double most_pairs) {
     if (plan_.refinement.top() == 0) return false;
     tree_->near_field().count_pairs(first_copy, sums_.span().part(Tally::pairs, 1));
-    return sums_.download()[Tally::pairs] > most_pairs();
+    return sums_.download()[Tally::pairs] > most_pairs;
   }
 
   double to_potential() const { return plan_.charge_unit / plan_.length_unit(); }
@@ -221,7 +239,8 @@ class EngineIn final : public Engine {
     context_.ranks.sum(sums.data(), Count);
   }
 
-  void run_kernels(bool virial) {
+  void run_kernels(const SumRequest& request) {
+    const bool virial = request.virial;
     const kernels::Span<double> sums = sums_.span();
     kernels::Device::zero(sums.data, sums.size * sizeof(double));
     sites_.resize(atoms_.count);
@@ -241,12 +260,22 @@ class EngineIn final : public Engine {
     kernels::Copies<Real> copies = bins_.copies();
     copies.charges_wanted = !only_probes_;
     tree_->sum({copies, {}, sites.sites, frame_, {}, sums.part(Tally::coincidence, 1), splitting_},
-               sums.part(Tally::virial, virial ? 6 : 0), !has_too_many_pairs(copies.first));
+               sums.part(Tally::virial, virial ? 6 : 0),
+               !has_too_many_pairs(copies.first, request.most_pairs));
+    tree_->survey(copies, atoms_.probes, leaf_radius(to_matrix(frame_.leaf)),
+                  sums.part(Tally::survey, SurveySums::count));
     bins_.collect(sites, frame_, background_, started, fields_.resize(sites.sites.size, started),
                   sums.part(Tally::collection, CollectionSums::count));
     exchange_->answer(fields_.span());
-    kernels::sum_forces(atoms_, frame_.per_charge, only_probes_, fields_.span(),
+    kernels::sum_forces(atoms_, frame_.per_charge, fields_.span(),
                         sums.part(Tally::forces, ForceSums::count));
+  }
+
+  void make_levels(const kernels::Box& range, const std::optional<Matrix3d>& fitted_lattice) {
+    root_range_ = range;
+    shapes_ = tree_levels(plan_, range);
+    tables_.emplace(context_.device, shapes_.back().order);
+    if (plan_.lattice.periods > 0) far_.emplace(context_, plan_, shapes_.back(), fitted_lattice);
   }
 
   void rebuild() {
@@ -255,20 +284,16 @@ class EngineIn final : public Engine {
     exchange_.reset();
     tree_.reset();
     if (shapes_.empty() || !holds(shapes_.back(), announcement.range)) {
-      shapes_ = tree_levels(plan_, announcement.range_with_room());
-      tables_.emplace(context_.device, shapes_.back().order);
-      if (plan_.lattice.periods > 0) far_.emplace(context_, plan_, shapes_.back());
+      make_levels(announcement.range_with_room(), std::nullopt);
     }
     const Eigen::Vector3d drift = cell_in_leaves() * lattice_.drift;
     owners_.follow(announcement.sample, frame_, {drift[0], drift[1], drift[2]}, context_.ranks);
     const Directory directory(shapes_, plan_.refinement, announcement.leaves,
                               context_.device.shaped_for_gpu(), owners_, context_.ranks);
-    double crowded = std::max(directory.levels[0].keys.size(), directory.leaves.by_slot.size()) >
-                             kernels::most_cells
-                         ? 1
-                         : 0;
-    context_.ranks.maximum(&crowded, 1);
-    if (crowded > 0) fail(Fault::too_many_atoms);
+    auto cells = static_cast<double>(
+        std::max(directory.levels[0].keys.size(), directory.leaves.by_slot.size()));
+    context_.ranks.maximum(&cells, 1);
+    if (cells > kernels::most_cells) fail(Fault::too_many_atoms);
     leaves_.assign(shapes_, directory.leaves);
     tree_.emplace(context_, shapes_, plan_.refinement, directory, *tables_,
                   far_ ? &*far_ : nullptr);
@@ -280,7 +305,7 @@ class EngineIn final : public Engine {
     return Eigen::Vector3d(plan_.leaves[0], plan_.leaves[1], plan_.leaves[2]).asDiagonal();
   }
 
-  /// Of the images that the root joins, about their mean.
+  /// The covariance of the offsets of the images that the root joins.
   Matrix3d image_variance(const Matrix3d& leaf) const {
     Matrix3d variance = Matrix3d::Zero();
     for (int a = 0; a < lattice_.periods; ++a) {
@@ -291,10 +316,11 @@ class EngineIn final : public Engine {
   }
 
   Context& context_;
-  Plan plan_;
+  const Plan plan_;
   const kernels::Splitting<Real> splitting_;
 
   // These last as long as the root holds the atoms.
+  std::optional<kernels::Box> root_range_;
   Levels shapes_;
   std::optional<OperatorTables<Real>> tables_;
   std::optional<FarOperator> far_;
@@ -305,7 +331,7 @@ class EngineIn final : public Engine {
   std::optional<Tree<Real>> tree_;
   std::optional<SiteExchange> exchange_;
 
-  // These are of one step.
+  // These last for one evaluation.
   Lattice lattice_;
   kernels::AtomArrays atoms_;
   kernels::Frame frame_{};
@@ -325,9 +351,10 @@ class EngineIn final : public Engine {
 
 }  // namespace
 
-std::unique_ptr<Engine> Engine::make(Context& context, const Plan& plan) {
-  if (plan.mixed) return std::make_unique<EngineIn<float>>(context, plan);
-  return std::make_unique<EngineIn<double>>(context, plan);
+std::unique_ptr<Engine> Engine::make(Context& context, const Plan& plan,
+                                     const EngineMemory& memory) {
+  if (plan.mixed) return std::make_unique<EngineIn<float>>(context, plan, memory);
+  return std::make_unique<EngineIn<double>>(context, plan, memory);
 }
 
 }  // namespace periodize

@@ -19,16 +19,16 @@ struct Input {
   bool wants_atom_virials = false;
 };
 
-/// Sums over all ranks, in the caller's units.
+/// What placing the atoms in the grid has found, over all ranks and in the caller's units.
 struct Placement {
+  double atoms = 0;  ///< with and without a charge
   double charged = 0;
   double squared_charge = 0;
+  /// The eighth root of the sum of the charges' sixteenth powers: about the largest square.
+  double peak_square = 0;
   /// Whether an atom is beyond the range of the grid. If so, `sum` must not be called.
   bool out_of_range = false;
   bool wants_atom_virials = false;
-  /// The mean square of the charges' distance from the centres of their leaves along each axis, in
-  /// leaves. It is 1/12 in a liquid, and 1/4 if all lie on faces, where the error is largest.
-  Eigen::Array3d off_centre = Eigen::Array3d::Zero();
 };
 
 /// Where the results go, on the device. Empty arrays are skipped.
@@ -38,22 +38,53 @@ struct Output {
   kernels::Span<double> forces, potentials, fields;
 };
 
+struct SumRequest {
+  bool virial = false;
+  /// Finishes only the results of the probes.
+  bool only_probes = false;
+  /// A plan with wide leaves gives up a sum that has more pairs of copies than this.
+  double most_pairs = HUGE_VAL;
+};
+
+/// What a sum shows of its own error and cost, over all ranks: see kernels::SurveySums.
+struct Survey {
+  /// The RMS of charge times kernels::SiteField::mismatch. A sum for probes alone has none.
+  std::optional<double> mismatch;
+  /// The powers of the multipoles, in squares of the plan's unit of charge.
+  double low_power = 0;
+  double high_power = 0;
+  double cells = 0;
+  double copies = 0;
+  double squared_copies = 0;
+};
+
 /// The result of a sum, for a scale of 1.
 struct Sum {
   Totals totals;
-  /// An RMS force that rises and falls with the force error: see kernels::SiteField::mismatch.
-  double mismatch = 0;
-  /// Whether so many atoms have entered wide leaves that their pairs might take very long. Then the
-  /// sum is unfinished, and a new plan must be made. It is never so in a plan's first sum.
-  bool crowded = false;
+  Survey survey;
+  /// The pairs of copies that P2P has to sum. They are counted only if the plan has wide leaves.
+  double pairs = 0;
+  /// Whether the pairs are over SumRequest::most_pairs, so that the results are unusable.
+  bool given_up = false;
+};
+
+/// The two ways in which an engine's results depend on its earlier calls.
+struct EngineMemory {
+  /// The leaves that the root was made to hold. They fix the number of levels.
+  std::optional<kernels::Box> root_range;
+  /// See FarOperator::fitted_lattice.
+  std::optional<Eigen::Matrix3d> fitted_lattice;
 };
 
 class Engine {
  public:
-  static std::unique_ptr<Engine> make(Context& context, const Plan& plan);
+  /// With the memory of another engine of the same plan, the new one continues where that was.
+  static std::unique_ptr<Engine> make(Context& context, const Plan& plan,
+                                      const EngineMemory& memory = {});
   virtual ~Engine() = default;
 
   virtual const Plan& plan() const = 0;
+  virtual EngineMemory memory() const = 0;
   /// The levels of the tree. They grow in number when atoms leave the root along an open axis.
   virtual int levels() const = 0;
 
@@ -61,9 +92,7 @@ class Engine {
   virtual Placement place(const Lattice& lattice, const Input& input) = 0;
 
   /// Sums for the atoms of the last call of `place`.
-  virtual Sum sum(bool virial) = 0;
-  /// The same, but only the results of the probes are finished.
-  virtual Sum sum_for_probes() = 0;
+  virtual Sum sum(const SumRequest& request) = 0;
   /// Writes the results of the last sum.
   virtual void deliver(const Output& output) = 0;
   /// If the placement wanted them, writes six entries for each atom: minus the strain derivative of

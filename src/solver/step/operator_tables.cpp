@@ -38,7 +38,7 @@ void append_swap_matrix(int n, std::vector<double>& entries) {
   }
 }
 
-/// Each degree is computed once in a process.
+/// Returns the swap matrices of all degrees below `order`. A process computes each only once.
 std::vector<double> swap_entries(int order) {
   static std::mutex mutex;
   static std::vector<double> entries;

@@ -9,7 +9,7 @@ using kernels::Translation;
 
 namespace {
 
-/// See kernels::ListRequest.
+/// The error that each cell allows its links, where wide leaves make that differ within a level.
 std::vector<double> log_errors(const Levels& shapes, const Refinement& refinement, int depth,
                                const std::vector<kernels::Key>& cells) {
   if (depth == 0 || depth > refinement.top()) return {};
@@ -46,11 +46,11 @@ Tree<Real>::Tier::Tier(Context& context, const kernels::Level& level, const Leve
 }
 
 template <class Real>
-void Tree<Real>::Tier::store(int channel, kernels::Buffer<Real>& buffer) {
-  const std::int64_t width = multipoles[channel].width();
+void Tree<Real>::Tier::store(int set, kernels::Buffer<Real>& buffer) {
+  const std::int64_t width = multipoles[set].width();
   const std::int64_t all = keys.span().size * width;
-  multipoles[channel].values = buffer.resize(all + cells_with_locals * width).part(0, all);
-  locals[channel].values = buffer.span().part(all, cells_with_locals * width);
+  multipoles[set].values = buffer.resize(all + cells_with_locals * width).part(0, all);
+  locals[set].values = buffer.span().part(all, cells_with_locals * width);
 }
 
 template <class Real>
@@ -65,15 +65,16 @@ Tree<Real>::Tree(Context& context, const Levels& shapes, const Refinement& refin
       translations_(kernels_.translations(context.device, tables.pieces())),
       m2l_jobs_(shapes.size()),
       moments_(context.device),
-      virials_(context.device, "periodize::virials") {
+      virials_(context.device, "periodize::virials"),
+      surveyed_(context.device, "periodize::surveyed_levels") {
   for (std::size_t depth = 0; depth < shapes.size(); ++depth) {
     Tier& tier = tiers_.emplace_back(context, shapes[depth], directory.levels[depth], depth);
     for (int a = 0; a < 3; ++a) {
       const kernels::Axis& axis = shapes[depth].axes[a];
       if (axis.count == 1) tier.images *= mean_width(axis) / shapes[0].axes[a].count;
     }
-    tier.first_virial = first_far_virial_;
-    first_far_virial_ += tier.owned;
+    tier.first_cell = owned_cells_;
+    owned_cells_ += tier.owned;
     tier.degrees_beyond_far =
         std::max(0, shapes[depth].order - far_order_in(shapes[depth], shapes.back()));
     tier.first_leaf = owned_leaves_;
@@ -99,6 +100,32 @@ Tree<Real>::Tree(Context& context, const Levels& shapes, const Refinement& refin
       tier.parent.build(request(Relation::parent, depth + 1, depth + 1));
     }
   }
+  prepare_survey(shapes);
+}
+
+// A level's weight is the squared force error that a unit of power causes there, over that on the
+// finest level. A cell's links reach charges in proportion to its volume, and the error of their
+// potential falls as one over its radius. The slopes of the weights turn that error into a force.
+template <class Real>
+void Tree<Real>::prepare_survey(const Levels& shapes) {
+  std::vector<kernels::SurveyedLevel<Real>> levels;
+  for (std::size_t depth = 0; depth < shapes.size(); ++depth) {
+    const Tier& tier = tiers_[depth];
+    double volume = 1;
+    for (int a = 0; a < 3; ++a) volume *= mean_width(shapes[depth].axes[a]);
+    const double error = std::exp(shapes[depth].log_error - shapes[0].log_error) / tier.radius;
+    const kernels::Expansions<Real>& rows = tier.multipoles[0];
+    levels.push_back({rows.values, rows.width(), rows.order, tier.first_cell, tier.leaves,
+                      tier.first_leaf, volume * error * error / tier.images});
+  }
+  surveyed_.assign(levels);
+}
+
+template <class Real>
+void Tree<Real>::survey(const kernels::Copies<Real>& copies, bool has_probes, double stretch,
+                        kernels::Span<double> sums) const {
+  kernels::survey_cells<Real>(
+      {surveyed_.span(), owned_cells_, stretch, copies.first, copies.charge, has_probes}, sums);
 }
 
 template <class Real>
@@ -115,8 +142,8 @@ void Tree<Real>::use_mirrors(const Levels& shapes, Mirrors choice, double charge
   for (std::size_t depth = 0; depth < count; ++depth) {
     Tier& tier = tiers_[depth];
     if (!able || shapes[depth].order > kernels::highest_mirror_order) continue;
-    // With fewer charges, many of the listed cells are empty, and rotations skip each of their
-    // links.
+    // Below this many charges to a cell, many listed cells are empty. Rotations skip their links,
+    // and mirror sets cannot.
     constexpr double fewest_in_a_cell = 12;
     if (choice != Mirrors::always && charges < fewest_in_a_cell * cells[depth]) continue;
     tier.mirrored.emplace(context_.device, tier.cousins.view(), shapes[depth], tier.keys.span());
@@ -125,7 +152,8 @@ void Tree<Real>::use_mirrors(const Levels& shapes, Mirrors choice, double charge
   }
   context_.ranks.sum(savings.data(), count);
   context_.ranks.maximum(overheads.data(), count);
-  // Each rank pays the overhead. But a few ranks choose as one would, and so round as one does.
+  // Every rank pays the overhead. Up to eight ranks count as one payer, so that they make the
+  // choice of a single rank and round as it does.
   const double payers = std::max(1.0, context_.ranks.size() / 8.0);
   for (std::size_t depth = 0; depth < count; ++depth) {
     if (savings[depth] <= payers * overheads[depth]) tiers_[depth].mirrored.reset();
@@ -136,10 +164,10 @@ template <class Real>
 void Tree<Real>::sum(kernels::PairJob<Real> pairs, kernels::Span<double> virial, bool with_pairs) {
   leaf_ = pairs.frame.leaf;
   const int far_rows = far_ != nullptr ? far_->order() * far_->order() : 0;
-  virials_.zeros(virial.size > 0 ? 6 * std::int64_t{first_far_virial_ + far_rows} : 0);
+  virials_.zeros(virial.size > 0 ? 6 * std::int64_t{owned_cells_ + far_rows} : 0);
 
   upward(pairs.copies, {});
-  if (with_pairs) {  // The multipoles travel meanwhile.
+  if (with_pairs) {  // The multipoles travel between ranks while P2P runs.
     const auto timed = context_.stopwatch.time(Phase::p2p);
     pairs.virials = virials(0, owned_leaves_);
     near_.sum(kernels_, pairs);
@@ -161,11 +189,11 @@ void Tree<Real>::add_atom_virials(const kernels::Copies<Real>& copies) {
   l2p(moments_.start(copies), 0);
   moments_.add_arms_times_forces();
   for (int axis = 1; axis < 3; ++axis) {
-    const Channel channel{1, axis};
-    upward(moments_.sources(axis), channel);
-    across(channel);
+    const Pass pass{1, axis};
+    upward(moments_.sources(axis), pass);
+    across(pass);
     far_field(1);
-    downward(channel);
+    downward(pass);
     l2p(moments_.subtracting_fields(axis), 1);
   }
   for (int strain = 1; far_ != nullptr && strain < 6; ++strain) {
@@ -177,52 +205,52 @@ void Tree<Real>::add_atom_virials(const kernels::Copies<Real>& copies) {
 }
 
 template <class Real>
-void Tree<Real>::upward(const kernels::Copies<Real>& copies, const Channel& channel) {
+void Tree<Real>::upward(const kernels::Copies<Real>& copies, const Pass& pass) {
   const auto timed = context_.stopwatch.time(Phase::m2m);
   for (std::size_t depth = 0;; ++depth) {
     Tier& tier = tiers_[depth];
-    const kernels::Expansions<Real>& rows = tier.multipoles[channel.index];
-    if (tier.leaves > 0) {  // M2M has left their rows empty
+    const kernels::Expansions<Real>& rows = tier.multipoles[pass.set];
+    if (tier.leaves > 0) {  // M2M has left the rows of the leaves empty
       const auto timed_leaves = context_.stopwatch.time(Phase::p2m);
       kernels_.p2m(leaf_job(copies, tier, rows), tier.leaves);
     }
     if (depth + 1 == tiers_.size()) break;
     tier.multipole_exchange.start(rows);
     tier.multipole_exchange.finish(rows, Tier::up);
-    translate(Translation::m2m, depth + 1, channel);
+    translate(Translation::m2m, depth + 1, pass);
   }
 }
 
 template <class Real>
-void Tree<Real>::across(const Channel& channel) {
+void Tree<Real>::across(const Pass& pass) {
   const auto timed = context_.stopwatch.time(Phase::m2l);
   int rotated = 0;
   for (std::size_t depth = 0; depth < tiers_.size(); ++depth) {
     Tier& tier = tiers_[depth];
-    tier.multipole_exchange.finish(tier.multipoles[channel.index], Tier::across);
+    tier.multipole_exchange.finish(tier.multipoles[pass.set], Tier::across);
     if (tier.mirrored && tier.mirrored->suits(leaf_)) {
-      tier.mirrored->run(job(Translation::m2l, depth, channel));
+      tier.mirrored->run(job(Translation::m2l, depth, pass));
     } else {
-      m2l_jobs_[rotated++] = job(Translation::m2l, depth, channel);
+      m2l_jobs_[rotated++] = job(Translation::m2l, depth, pass);
     }
   }
   translations_->run(m2l_jobs_.data(), rotated);
 }
 
 template <class Real>
-void Tree<Real>::far_field(int channel) {
+void Tree<Real>::far_field(int set) {
   const auto timed = context_.stopwatch.time(Phase::far);
   const Tier& root = tiers_.back();
   if (far_ == nullptr || root.owned == 0) return;
   kernels::FarFieldJob<Real> job = far_->job<Real>();
-  job.multipole = root.multipoles[channel];
-  job.local = root.locals[channel];
-  job.virials = virials(first_far_virial_, job.order * job.order);
+  job.multipole = root.multipoles[set];
+  job.local = root.locals[set];
+  job.virials = virials(owned_cells_, job.order * job.order);
   job.virial_weight = 1 / root.images;
   kernels::add_far_field(job);
 }
 
-/// Leaves nothing in the locals of the second channel but the root's far slope by a strain.
+/// Clears the second set of locals, and gives the root the far potential's derivative by a strain.
 template <class Real>
 void Tree<Real>::far_slope(int strain) {
   const auto timed = context_.stopwatch.time(Phase::far);
@@ -238,46 +266,46 @@ void Tree<Real>::far_slope(int strain) {
 }
 
 template <class Real>
-void Tree<Real>::downward(const Channel& channel) {
+void Tree<Real>::downward(const Pass& pass) {
   const auto timed = context_.stopwatch.time(Phase::l2l);
   for (std::size_t depth = tiers_.size() - 1; depth > 0; --depth) {
-    tiers_[depth].local_exchange.start(tiers_[depth].locals[channel.index]);
-    tiers_[depth].local_exchange.finish(tiers_[depth].locals[channel.index]);
-    translate(Translation::l2l, depth - 1, channel);
+    tiers_[depth].local_exchange.start(tiers_[depth].locals[pass.set]);
+    tiers_[depth].local_exchange.finish(tiers_[depth].locals[pass.set]);
+    translate(Translation::l2l, depth - 1, pass);
   }
 }
 
 /// Ends a pass over the tree, so that the next one may fill the same messages.
 template <class Real>
-void Tree<Real>::l2p(const kernels::Copies<Real>& copies, int channel, bool only_far) {
+void Tree<Real>::l2p(const kernels::Copies<Real>& copies, int set, bool only_far) {
   for (const Tier& tier : tiers_) {
     if (tier.leaves == 0) continue;
     const auto timed = context_.stopwatch.time(Phase::l2p);
-    kernels::LeafJob<Real> job = leaf_job(copies, tier, tier.locals[channel]);
+    kernels::LeafJob<Real> job = leaf_job(copies, tier, tier.locals[set]);
     if (only_far) job.unused_degrees = tier.degrees_beyond_far;
     kernels_.l2p(job, tier.leaves);
   }
-  if (channel != 0) context_.ranks.finish_sending();
+  if (set != 0) context_.ranks.finish_sending();
 }
 
 template <class Real>
 kernels::LeafJob<Real> Tree<Real>::leaf_job(kernels::Copies<Real> copies, const Tier& tier,
                                             const kernels::Expansions<Real>& rows) const {
   copies.first = copies.first.part(tier.first_leaf, tier.leaves + 1);
-  return {copies, tables_.recurrence(), rows, virials(tier.first_virial, tier.leaves),
+  return {copies, tables_.recurrence(), rows, virials(tier.first_cell, tier.leaves),
           0,      Real(1 / tier.radius)};
 }
 
 template <class Real>
-void Tree<Real>::translate(Translation kind, std::size_t depth, const Channel& channel) {
-  const kernels::TranslationJob<Real> one = job(kind, depth, channel);
+void Tree<Real>::translate(Translation kind, std::size_t depth, const Pass& pass) {
+  const kernels::TranslationJob<Real> one = job(kind, depth, pass);
   translations_->run(&one, 1);
 }
 
-/// Into the owned cells of one tier.
+/// The job that translates into the owned cells of one tier.
 template <class Real>
 kernels::TranslationJob<Real> Tree<Real>::job(Translation kind, std::size_t depth,
-                                              const Channel& channel) const {
+                                              const Pass& pass) const {
   const Tier& tier = tiers_[depth];
   const bool m2m = kind == Translation::m2m;
   const bool m2l = kind == Translation::m2l;
@@ -286,15 +314,25 @@ kernels::TranslationJob<Real> Tree<Real>::job(Translation kind, std::size_t dept
   // A parent that joins periodic images holds several images of the cell. Exactly, they would all
   // feel the same field, so L2L gives the cell the mean of theirs.
   const double places = depth + 1 < tiers_.size() ? tiers_[depth + 1].images / tier.images : 1;
-  return {kind, (m2m ? tier.children : (m2l ? tier.cousins : tier.parent)).view(),
-          tables_.translation(), sources[channel.index],
-          (m2m ? tier.multipoles : tier.locals)[channel.index], tier.multipoles[0], leaf_,
-          Real(from.radius), Real(tier.radius), Real(m2m ? 1 : 1 / places),
-          virials(tier.first_virial, m2m ? 0 : tier.owned),
-          // Each M2L link is listed at both ends, and L2L stands for M2M too.
-          (m2l ? 0.5 : 1) / tier.images,
-          channel.arm_axis ? sources[0] : kernels::Expansions<Real>{},
-          channel.arm_axis.value_or(0)};
+  kernels::TranslationJob<Real> result{};
+  result.kind = kind;
+  result.links = (m2m ? tier.children : (m2l ? tier.cousins : tier.parent)).view();
+  result.tables = tables_.translation();
+  result.sources = sources[pass.set];
+  result.targets = (m2m ? tier.multipoles : tier.locals)[pass.set];
+  result.target_multipoles = tier.multipoles[0];
+  result.leaf = leaf_;
+  result.source_radius = Real(from.radius);
+  result.target_radius = Real(tier.radius);
+  result.weight = Real(m2m ? 1 : 1 / places);
+  result.virials = virials(tier.first_cell, m2m ? 0 : tier.owned);
+  // Each M2L link is listed at both ends. L2L tallies the virial of M2M as well as its own.
+  result.virial_weight = (m2l ? 0.5 : 1) / tier.images;
+  if (pass.arm_axis) {
+    result.addends = sources[0];
+    result.arm_axis = *pass.arm_axis;
+  }
+  return result;
 }
 
 template <class Real>

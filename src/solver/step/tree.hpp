@@ -3,6 +3,7 @@
 
 #include <deque>
 
+#include "kokkos_kernels/atoms/cell_survey.hpp"
 #include "kokkos_kernels/atoms/copy_moments.hpp"
 #include "kokkos_kernels/cpu/mirror_level.hpp"
 #include "kokkos_kernels/tree/lists.hpp"
@@ -31,22 +32,27 @@ class Tree {
   /// share of the six sums is left there. Without `with_pairs`, P2P is left out.
   void sum(kernels::PairJob<Real> pairs, kernels::Span<double> virial, bool with_pairs);
 
+  /// After `sum`, leaves this rank's kernels::SurveySums in `sums`.
+  void survey(const kernels::Copies<Real>& copies, bool has_probes, double stretch,
+              kernels::Span<double> sums) const;
+
   /// After `sum`, adds to the copies' virials what the expansions give them. The far field must
   /// have its slopes. The background's share is not included, but for its dipole term.
   void add_atom_virials(const kernels::Copies<Real>& copies);
 
  private:
-  /// What is expanded: the charges, or for per-atom virials their moments along an axis.
-  struct Channel {
-    int index = 0;  ///< in Tier::multipoles and Tier::locals
+  /// What one pass over the tree expands: the charges, into the first set of expansions, or for
+  /// per-atom virials their moments along an axis, into the second.
+  struct Pass {
+    int set = 0;  ///< the index in Tier::multipoles and Tier::locals
     std::optional<int> arm_axis;
   };
 
   struct Tier {
     Tier(Context& context, const kernels::Level& level, const LevelCells& cells, int depth);
 
-    /// Makes room for the expansions of a channel, unless there is some.
-    void store(int channel, kernels::Buffer<Real>& buffer);
+    /// Allocates one set of expansions, unless it exists already.
+    void store(int set, kernels::Buffer<Real>& buffer);
 
     int owned;
     int leaves;          ///< the first of the owned cells
@@ -55,7 +61,7 @@ class Tree {
     double radius;
     /// How many images of the simulation cell one cell joins.
     double images = 1;
-    int first_virial = 0;
+    int first_cell = 0;  ///< the number of owned cells on all lower levels
     /// The far field is smooth, so in a small cell it does not need these highest degrees.
     int degrees_beyond_far = 0;
     kernels::Buffer<kernels::Key> keys;
@@ -68,17 +74,18 @@ class Tree {
     RowExchange<Real> multipole_exchange, local_exchange;
   };
 
-  void upward(const kernels::Copies<Real>& copies, const Channel& channel);
-  void across(const Channel& channel);
-  void far_field(int channel);
+  void prepare_survey(const Levels& shapes);
+  void upward(const kernels::Copies<Real>& copies, const Pass& pass);
+  void across(const Pass& pass);
+  void far_field(int set);
   void far_slope(int strain);
-  void downward(const Channel& channel);
-  void l2p(const kernels::Copies<Real>& copies, int channel, bool only_far = false);
+  void downward(const Pass& pass);
+  void l2p(const kernels::Copies<Real>& copies, int set, bool only_far = false);
   kernels::LeafJob<Real> leaf_job(kernels::Copies<Real> copies, const Tier& tier,
                                   const kernels::Expansions<Real>& rows) const;
-  void translate(kernels::Translation kind, std::size_t depth, const Channel& channel);
+  void translate(kernels::Translation kind, std::size_t depth, const Pass& pass);
   kernels::TranslationJob<Real> job(kernels::Translation kind, std::size_t depth,
-                                    const Channel& channel) const;
+                                    const Pass& pass) const;
   kernels::Virials virials(int first, int count) const;
 
   Context& context_;
@@ -92,8 +99,10 @@ class Tree {
   std::vector<kernels::TranslationJob<Real>> m2l_jobs_;
   kernels::CopyMoments<Real> moments_;
   kernels::Triangle leaf_{};
-  int first_far_virial_ = 0;
+  int owned_cells_ = 0;
+  /// A row for each owned cell, and after those one for each term of the far field.
   kernels::Buffer<double> virials_;
+  kernels::Buffer<kernels::SurveyedLevel<Real>> surveyed_;
 };
 
 }  // namespace periodize

@@ -63,7 +63,7 @@ class ForcedGrid {
     request.forces = forces.data();
     request.potentials = potentials.data();
     const Output output = staging_.output(share_.atoms(), request);
-    const Totals totals = engine_->sum(true).totals;
+    const Totals totals = engine_->sum({true}).totals;
     engine_->deliver(output);
     staging_.finish(output, request);
     return {{share_.gathered(potentials, 1), {}, share_.gathered(forces, 3), totals.energy},

@@ -1,4 +1,4 @@
-#include "kokkos_kernels/atoms/survey.hpp"
+#include "kokkos_kernels/atoms/whereabouts.hpp"
 
 #include "kokkos_kernels/device/launch.hpp"
 
