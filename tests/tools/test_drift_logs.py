@@ -1,10 +1,13 @@
 """Existing logs: made-up ones with a known drift, and real ones in every thermo style."""
 
 import gzip
+import itertools
 import subprocess
 
 import pytest
 from drift_study.analysis import analyse
+from drift_study.log import read_runs
+from drift_study.series import join
 from drift_study.text import InputError
 
 REAL_KT = 300 * 0.0019872067
@@ -21,7 +24,8 @@ def made_up_log(head="units real\ntimestep 2\n", columns="Step Temp TotEng", row
 def analysed(folder, text, **options):
     path = folder / "log"
     path.write_bytes(text if isinstance(text, bytes) else text.encode())
-    return analyse(path, **options)
+    (series,) = join([read_runs(path)])
+    return analyse(series, **options)
 
 
 @pytest.mark.parametrize(
@@ -79,6 +83,71 @@ def test_an_unusable_log_is_refused_with_the_cure(tmp_path, text, cure):
         analysed(tmp_path, text)
 
 
+def link(first, last, head="read_restart last\n", offset=0.0):
+    """One log of a chain whose 100 atoms gain 0.5 kT/ns/atom."""
+    per_step = 0.5 * REAL_KT * 100 * 2e-6
+    steps = range(first, last + 1, 10)
+    body = "".join(f"{step} 300 {per_step * step - 50 + offset:.12f}\n" for step in steps)
+    tail = f"Loop time of 1 on 1 procs for {last - first} steps with 100 atoms\n"
+    return (
+        f"LAMMPS (22 Jul 2025)\n{head}kspace_style pppm 1e-4\nrun 1\nStep Temp TotEng\n{body}{tail}"
+    )
+
+
+START = link(0, 200, "units real\ntimestep 2\n")
+
+
+def chained(folder, *texts, **how):
+    for number, text in enumerate(texts):
+        (folder / f"log{number}").write_text(text)
+    logs = [read_runs(folder / f"log{number}") for number in range(len(texts))]
+    return [analyse(series, "real", 2) for series in join(logs, **how)]
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
+@pytest.mark.parametrize("concatenated", [False, True])
+def test_a_chain_is_one_series_in_any_order(tmp_path, order, concatenated):
+    logs = [[START, link(200, 400), link(400, 600)][k] for k in order]
+    (found,) = chained(tmp_path, *(["".join(logs)] if concatenated else logs))
+    assert found.drift.value == pytest.approx(0.5, rel=1e-6)
+    assert found.time * 1e6 == pytest.approx(range(0, 1201, 20))
+    assert found.notes == (
+        "joined 3 runs, steps 0 to 600; the largest jump at a joint is 0.0e+00 kT/atom",
+    )
+
+
+def test_a_chain_takes_its_units_from_its_first_log_and_shows_a_jump(tmp_path):
+    found = analysed(tmp_path, START + link(200, 400, offset=0.03 * REAL_KT * 100))
+    assert found.notes[0].endswith("the largest jump at a joint is 3.0e-02 kT/atom")
+
+
+def test_steps_that_were_run_twice_or_are_missing_are_named(tmp_path):
+    killed = link(200, 400, offset=0)
+    killed = killed[: killed.index("\n360 300") + 12]
+    (found,) = chained(tmp_path, START + killed + link(300, 500) + link(700, 900))
+    assert found.drift.value == pytest.approx(0.5, rel=1e-6)
+    assert "replaces steps 300 to 350 of" in found.notes[1]
+    assert found.notes[2] == "no log has the steps between 500 and 700"
+
+
+@pytest.mark.parametrize(
+    "between", ["velocity all scale 300", "fix bath all nvt temp 300 300 100", "timestep 1"]
+)
+def test_a_run_that_does_not_continue_the_trajectory_is_left_out_and_named(tmp_path, between):
+    def then(commands):
+        return analysed(tmp_path, START + link(200, 600, commands + "\n").split("\n", 1)[1])
+
+    assert then("thermo 10").notes[0].startswith("joined 2 runs, steps 0 to 600")
+    assert then(between).notes[0].startswith("left out steps 0 to 200 of")
+
+
+def test_other_settings_and_replicas_keep_their_own_rows(tmp_path):
+    other = link(400, 800).replace("pppm", "ewald")
+    assert len(chained(tmp_path, link(0, 400), other)) == 2
+    assert len(chained(tmp_path, link(0, 400), link(0, 500))) == 2
+    assert len(chained(tmp_path, link(0, 400), link(400, 800), across_logs=False)) == 2
+
+
 ARGON = """
 units real
 lattice fcc 5.7
@@ -102,7 +171,7 @@ def test_every_thermo_style_of_one_real_run_gives_one_drift(tmp_path, build):
         script = "\n".join([ARGON, *commands, "thermo_modify format float %.12g", "run 200\n"])
         files = ["-log", tmp_path / "log", "-screen", tmp_path / "screen"]
         subprocess.run([build / "lmp", *files], input=script, text=True, check=True)
-        found = analyse(tmp_path / output)
+        found = analyse(*join([read_runs(tmp_path / output)]))
         assert (found.atoms, found.time[-1]) == (108, pytest.approx(0.004))
         return found.drift.value
 

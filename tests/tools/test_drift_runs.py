@@ -82,6 +82,44 @@ def test_a_setting_that_fails_is_shown_and_costs_the_others_nothing(drift):
     assert float(row["force_error"]) < 1e-6
 
 
+def test_a_production_script_and_its_chain_of_logs(tmp_path, build, drift):
+    (tmp_path / "in.start").write_text(SALT + "write_restart last\n")
+    (tmp_path / "in.more").write_text("""
+        read_restart last
+        kspace_style pppm 1e-3
+        fix move all nve
+        thermo 2
+        run ${steps} upto
+        write_restart last
+    """)
+    for log, script, steps in [("a", "start", 0), ("b", "more", 140), ("c", "more", 180)]:
+        files = ["-in", f"in.{script}", "-log", log, "-screen", "none"]
+        subprocess.run(
+            [build / "lmp", *files, "-var", "steps", str(steps)], cwd=tmp_path, check=True
+        )
+    done = drift("analyse", "c", "a", "b")
+    (row,) = done.rows
+    assert float(row["length"]) == pytest.approx(80 * 2e-7)
+    assert "joined 3 runs, steps 100 to 180" in done.stderr
+    assert "left out steps 0 to 100 of a" in done.stderr
+
+    saved = (tmp_path / "last").read_bytes()
+    options = ["--every", "1", "--reference", "ewald 1e-6", "--var", "steps"]
+    (row,) = drift("run", "in.more", "ewald 1e-4", *options, "220").rows
+    assert float(row["length"]) == pytest.approx(40 * 2e-7)
+    assert (tmp_path / "last").read_bytes() == saved
+    short = drift("run", "in.more", "ewald 1e-4", *options, "190")
+    assert short.returncode == 1
+    assert "the last run is too short" in short.stderr
+
+
+def test_a_wrong_reference_is_found_before_anything_runs(tmp_path, drift):
+    done = drift("run", "in.salt", "ewald 1e-4", "--reference", "ewlad 1e-8")
+    assert done.returncode == 1
+    assert "refuses the --reference" in done.stderr
+    assert not (tmp_path / "drift-results").exists()
+
+
 def test_the_flow_is_the_kinetic_energy_of_the_centre_of_mass_in_kt(tmp_path, drift):
     moving = SALT.replace("run 100", "velocity all set 2 0 0 sum yes units box")
     (tmp_path / "in.moving").write_text(moving)

@@ -55,6 +55,11 @@ def test_the_files_of_the_users_own_run_are_spared(tmp_path, output):
     assert found == [output.replace("@", ".drift"), "run 10"]
 
 
+def test_a_restart_file_is_written_only_if_the_script_reads_it_back(tmp_path):
+    text = "read_restart a\nwrite_restart a\nwrite_data b\nclear\nread_data b\nrun 10\n"
+    assert commands(tmp_path, text) == text.replace("write_restart a\n", "").splitlines()
+
+
 def test_a_run_that_is_too_short_is_refused_before_it_starts():
     assert "run 300" in instrumented(["run 300"], "pppm 1e-4", "ewald 1e-8", 10)
     with pytest.raises(InputError, match="at least 600 steps, or lower --every"):

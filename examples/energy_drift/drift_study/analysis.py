@@ -1,4 +1,4 @@
-"""Reduces one log to the figures of the study."""
+"""Reduces one series of runs to the figures of the study."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ import numpy as np
 
 from . import estimates
 from .estimates import Array, Estimate
-from .log import Run, read_run
 from .script import FLOW_VARIABLE
+from .series import Row, Series
 from .text import InputError
 from .units import UNITS
 
@@ -18,7 +18,7 @@ from .units import UNITS
 @dataclass(frozen=True)
 class Analysis:
     setting: str
-    log: Path
+    log: Path  # of the first run
     time_unit: str  # ns, or tau in lj units
     atoms: int
     temperature: float
@@ -34,17 +34,13 @@ class Analysis:
     notes: tuple[str, ...]
 
 
-def _columns(run: Run, path: Path) -> dict[str, Array]:
-    # The last entry of an unfinished multi-line log may lack values.
-    rows = [row for row in run.rows if row.keys() == run.rows[0].keys()]
+def _columns(rows: list[Row], path: Path) -> dict[str, Array]:
     if len(rows) < estimates.MIN_SAMPLES:
         raise InputError(
             f"the run in {path} has {len(rows)} lines of thermo output, and an error bar needs "
             f"{estimates.MIN_SAMPLES}: run longer or print more often (--every, for drift run)"
         )
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-    if "TotEng" not in columns and {"PotEng", "KinEng"} <= columns.keys():
-        columns["TotEng"] = columns["PotEng"] + columns["KinEng"]
     for name, keyword in (("TotEng", "etotal"), ("Temp", "temp")):
         if name not in columns:
             raise InputError(f"{path} has no {name} column: add {keyword} to thermo_style")
@@ -68,10 +64,10 @@ def _elapsed(columns: dict[str, Array], timestep: float | None, path: Path) -> A
     return elapsed
 
 
-def analyse(path: Path, units: str | None = None, timestep: float | None = None) -> Analysis:
-    """`units` and `timestep` stand in for what the log does not show."""
-    run = read_run(path)
-    columns, state = _columns(run, path), run.state
+def analyse(series: Series, units: str | None = None, timestep: float | None = None) -> Analysis:
+    """`units` and `timestep` stand in for what the logs do not show."""
+    path, state = series.runs[0].log, series.state()
+    columns = _columns(series.rows(), path)
     style = state.units or units
     if style is None:
         raise InputError(f"{path} does not show the unit style: give --units")
@@ -83,13 +79,22 @@ def analyse(path: Path, units: str | None = None, timestep: float | None = None)
     temperature = float(columns["Temp"].mean())
     thermal = constants.boltzmann * temperature
     per_atom = style == "lj" if state.per_atom is None else state.per_atom
-    energy = (columns["TotEng"] - columns["TotEng"][0]) / thermal / (1 if per_atom else atoms)
+    per_kt_and_atom = 1 / thermal / (1 if per_atom else atoms)
+    energy = (columns["TotEng"] - columns["TotEng"][0]) * per_kt_and_atom
 
-    notes = [] if run.finished else [f"unfinished, read up to step {columns['Step'][-1]:.0f}"]
+    notes = series.notes()
+    if len(series.runs) > 1:
+        steps = columns["Step"]
+        joined = f"joined {len(series.runs)} runs, steps {steps[0]:.0f} to {steps[-1]:.0f}"
+        if jumps := series.jumps():
+            largest = max(map(abs, jumps)) * per_kt_and_atom
+            joined += f"; the largest jump at a joint is {largest:.1e} kT/atom"
+        notes.insert(0, joined)
     if state.thermostats:
         fixes = ", ".join(sorted(state.thermostats))
         notes.append(f"no drift or noise, as fix {fixes} does not conserve the energy")
     flow, density = columns.get(f"v_{FLOW_VARIABLE}"), columns.get("Density")
+    run = max(series.runs, key=lambda each: (each.finished, len(each.rows)))
     wall, share, error = run.seconds_per_step, run.cpu_share, run.force_error
     return Analysis(
         setting=state.setting or path.name,

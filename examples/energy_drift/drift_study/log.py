@@ -12,6 +12,10 @@ from .units import UNITS
 
 THERMOSTAT = re.compile(r"(^|/)(nvt|npt|nph|langevin|gle|gld|gjf)(/|$)|^(temp|press)/")
 CHANGES_ATOM_COUNT = ("read_data", "read_restart", "replicate", "create_atoms", "delete_atoms")
+# After one of these, a run does not continue the trajectory of the run before it.
+DISTURBS_ATOMS = ("velocity", "minimize", "displace_atoms", "change_box", "set", "read_dump")
+# The first line of a log. It may follow the unfinished last line of another that was cut off.
+BANNER = re.compile(r"LAMMPS \(\d+ \w+ \d{4}")
 
 
 @dataclass
@@ -26,18 +30,24 @@ class State:
     thermostats: frozenset[str] = frozenset()
 
 
-@dataclass
+@dataclass(eq=False)
 class Run:
+    log: Path
     state: State
     marked: bool  # as the measured run of a study
+    restarted: bool  # whether it starts from a restart file, with the atoms undisturbed
+    follows: Run | None  # the run before it in the script, if the atoms are undisturbed since
     rows: list[dict[str, float]] = field(default_factory=list)
     finished: bool = False
     seconds_per_step: float | None = None
     cpu_share: float | None = None
     force_error: float | None = None
 
-    def length(self) -> float:
-        return self.rows[-1]["Step"] - self.rows[0]["Step"] if self.rows else -1
+    def first_step(self) -> float:
+        return self.rows[0]["Step"]
+
+    def last_step(self) -> float:
+        return self.rows[-1]["Step"]
 
 
 def _numbers(words: list[str]) -> list[float] | None:
@@ -48,22 +58,34 @@ def _numbers(words: list[str]) -> list[float] | None:
 
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, log: Path) -> None:
         self.runs: list[Run] = []
+        self._log = log
+        self._start_over()
+
+    def _start_over(self) -> None:
         self._state = State()
         self._marked = False
         self._minimizing = False
+        self._restarted = False
+        # Screen output shows no commands, so its runs cannot be known to follow each other.
+        self._shows_commands = False
+        self._previous: Run | None = None
         self._open: Run | None = None
         self._columns: list[str] = []
         self._first_valid_step = 0
 
     def read(self, line: str) -> None:
-        if not (self._read_thermo(line) or self._read_report(line)):
+        if BANNER.search(line):
+            self._start_over()
+        elif not (self._read_thermo(line) or self._read_report(line)):
             self._read_command(words_of(line))
 
     def _begin(self, columns: list[str]) -> Run:
-        self._open, self._columns = Run(replace(self._state), self._marked), columns
-        self._marked, self._first_valid_step = False, 0
+        follows = self._previous if self._shows_commands else None
+        self._open = Run(self._log, replace(self._state), self._marked, self._restarted, follows)
+        self._columns, self._previous = columns, self._open
+        self._marked, self._restarted, self._first_valid_step = False, False, 0
         if not self._minimizing:
             self.runs.append(self._open)
         return self._open
@@ -114,9 +136,13 @@ class _Reader:
         elif line.startswith(ERROR_MARK) and (values := _numbers(line.split()[-1:])):
             for run in (run for run in self.runs if run.marked):
                 run.force_error = values[0]
-        # Screen output has no commands, but these.
-        elif shown := re.fullmatch(r"(Unit style|Time step) *: (\S+)", line):
-            self._read_command(["units" if shown[1] == "Unit style" else "timestep", shown[2]])
+        elif line.startswith("Reading restart file"):
+            self._restarted, self._previous = True, None
+        # Screen output and LAMMPS's `info` show these settings without their commands.
+        elif (units := re.fullmatch(r"Unit(?: style *:|s +=) (\w+)", line)) and units[1] in UNITS:
+            self._state.units = units[1]
+        elif shown := re.fullmatch(r"Time step *: (\S+)", line):
+            self._read_command(["timestep", shown[1]])
         else:
             return False
         return True
@@ -126,6 +152,8 @@ class _Reader:
         if not words or any("$" in word for word in words):
             return
         state, (name, *rest) = self._state, words
+        if name in (*DISTURBS_ATOMS, *CHANGES_ATOM_COUNT, "clear"):
+            self._restarted, self._previous = name == "read_restart", None
         if name == "clear":
             self._state = State()
         elif name == "units" and rest and rest[0] in UNITS:
@@ -144,21 +172,29 @@ class _Reader:
             state.thermostats -= set(rest)
         elif name in ("run", "minimize"):
             self._minimizing, self._open = name == "minimize", None
+            self._shows_commands = True
         elif name in CHANGES_ATOM_COUNT:
             state.atoms = None
-            if name == "read_restart":  # which brings its own
+            if name == "read_restart":  # the file brings its own timestep
                 state.timestep = None
 
 
-def read_run(path: Path) -> Run:
-    """The run that a study marked, or else the longest, which may be unfinished."""
-    reader = _Reader()
+def read_runs(path: Path) -> list[Run]:
+    """The runs of a log, or of several that were concatenated. They may be unfinished."""
+    reader = _Reader(path)
     lines = read_text(path).split("\n")
     # A row that is still being written may end in the middle of a number.
     if not (lines[-1].startswith(ERROR_MARK) or lines[-1].endswith(" atoms")):
         lines.pop()
     for line in lines:
         reader.read(line.strip())
-    if not any(run.rows for run in reader.runs):
+    runs = [run for run in reader.runs if run.rows]
+    if not runs:
         raise InputError(f"{path} has no thermo output of a run with a Step column")
-    return max(reversed(reader.runs), key=lambda run: (run.marked, run.length()))
+    for run in runs:
+        # The last entry of an unfinished multi-line log may lack values.
+        run.rows = [row for row in run.rows if row.keys() == run.rows[0].keys()]
+        for row in run.rows:
+            if "TotEng" not in row and {"PotEng", "KinEng"} <= row.keys():
+                row["TotEng"] = row["PotEng"] + row["KinEng"]
+    return runs

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import subprocess
 import sys
+import tempfile
 import time
 from collections import deque
 from collections.abc import Sequence
 from pathlib import Path
 
-from .script import SETTING_MARK, STEPS_MARK
-from .text import InputError
+from .script import SETTING_MARK, STEPS_MARK, switch_to
+from .text import InputError, words_of
 
 
 class Progress:
@@ -57,6 +58,28 @@ class Progress:
             print(file=sys.stderr)
 
 
+def _cannot_start(command: Sequence[str], problem: OSError) -> InputError:
+    return InputError(f"cannot start {command[0]}: {problem}; check --lammps")
+
+
+def refusal(lammps: Sequence[str], folder: Path, commands: list[str], setting: str) -> str | None:
+    """LAMMPS's error for the kspace style of a setting, if it has one before there are atoms."""
+    plugins = [command for command in commands if words_of(command)[:1] == ["plugin"]]
+    text = "\n".join([*plugins, switch_to(setting)[0], ""])
+    if "$" in text:  # only the whole script knows its variables
+        return None
+    with tempfile.TemporaryDirectory() as scratch:
+        (script := Path(scratch) / "in.style").write_text(text, encoding="utf-8")
+        command = [*lammps, "-in", str(script), "-log", "none", "-nocite"]
+        try:
+            done = subprocess.run(
+                command, cwd=folder, stdout=subprocess.PIPE, text=True, errors="replace"
+            )
+        except OSError as problem:
+            raise _cannot_start(lammps, problem) from problem
+    return next((line for line in done.stdout.splitlines() if line.startswith("ERROR")), None)
+
+
 def run_lammps(command: Sequence[str], folder: Path, title: str) -> bool:
     """Returns whether the measured run came to its end, and prints LAMMPS's error if any."""
     progress = Progress(title)
@@ -66,7 +89,7 @@ def run_lammps(command: Sequence[str], folder: Path, title: str) -> bool:
             command, cwd=folder, stdout=subprocess.PIPE, text=True, errors="replace"
         )
     except OSError as problem:
-        raise InputError(f"cannot start {command[0]}: {problem}; check --lammps") from problem
+        raise _cannot_start(command, problem) from problem
     with process:
         for line in process.stdout or ():
             last_lines.append(line)

@@ -53,6 +53,11 @@ def _expanded(script: Path, folder: Path, parents: tuple[Path, ...]) -> Iterator
             yield _sparing_files(command)
 
 
+def _is_read(writing: list[str], later: list[list[str]]) -> bool:
+    reading = [writing[0].replace("write", "read"), *writing[1:2]]
+    return any(line[:2] == reading for line in later)
+
+
 def commands_to_last_run(script: Path) -> list[str]:
     """The script up to its last `run`, a command to an entry, with included files put in place."""
     commands = list(_expanded(script, script.parent, ()))
@@ -65,10 +70,16 @@ def commands_to_last_run(script: Path) -> list[str]:
             raise InputError(f"{script} jumps to a file by name: use 'jump SELF' or 'include'")
         if line[:1] == ["jump"] and place > runs[-1]:
             raise InputError(f"the last run of {script} is in a loop: end it with one plain run")
-    return commands[: runs[-1] + 1]
+    # A restart or data file of the user's must not be replaced, unless the script reads it back.
+    words = words[: runs[-1] + 1]
+    return [
+        commands[place]
+        for place, line in enumerate(words)
+        if line[:1] not in (["write_restart"], ["write_data"]) or _is_read(line, words[place:])
+    ]
 
 
-def _switch_to(setting: str) -> list[str]:
+def switch_to(setting: str) -> list[str]:
     style, *further_commands = (part.strip() for part in setting.split(";"))
     return [f"kspace_style {style}", *further_commands]
 
@@ -81,7 +92,7 @@ def _force_error_commands(commands: list[str], reference: str) -> list[str]:
         *(f'if "$(is_defined(fix,{name}))" then "unfix {name}"' for name in disturbing),
         "run 0 post no",
         "fix drift_force all store/state 0 fx fy fz",
-        *_switch_to(reference),
+        *switch_to(reference),
         "pair_modify table 0",
         f"variable drift_error atom {'+'.join(squares)}",
         "compute drift_error all reduce ave v_drift_error",
@@ -94,20 +105,26 @@ def _force_error_commands(commands: list[str], reference: str) -> list[str]:
 def instrumented(commands: list[str], setting: str, reference: str, every: int) -> str:
     """Earlier runs keep the script's own kspace style, so all settings start from one state."""
     *preparation, run = commands
-    steps = words_of(run)[1]
-    if steps.isdigit() and int(steps) < (MIN_SAMPLES - 1) * every:
-        raise InputError(
-            f"the last run has {steps} steps, and an error bar needs {MIN_SAMPLES} samples: "
-            f"run at least {MIN_SAMPLES * every} steps, or lower --every"
-        )
+    _, count, *keywords = words_of(run)
+    fewest = (MIN_SAMPLES - 1) * every
+    too_short = (
+        f"the last run is too short, as an error bar needs {MIN_SAMPLES} samples: "
+        f"run at least {MIN_SAMPLES * every} steps, or lower --every"
+    )
+    if count.isdigit() and int(count) < fewest:
+        raise InputError(too_short)
     lines = [
         *preparation,
-        *_switch_to(setting),
+        # Only LAMMPS knows the length of a run that has a variable or `upto`, or a restart's units.
+        f"variable drift_steps equal {count}{'-step' if 'upto' in keywords else ''}",
+        f"""if "${{drift_steps}} < {fewest}" then "print 'ERROR: {too_short}'" "quit 1\"""",
+        "info system out log",
+        *switch_to(setting),
         f"variable {FLOW_VARIABLE} equal mass(all)*(vcm(all,x)^2+vcm(all,y)^2+vcm(all,z)^2)/2",
         f"thermo_style custom step time temp etotal density v_{FLOW_VARIABLE}",
         "thermo_modify norm no flush yes format float %.15g",
         f"thermo {every}",
-        f'print "{STEPS_MARK} {steps}"',
+        f'print "{STEPS_MARK} ${{drift_steps}}"',
         f'print """{SETTING_MARK} {setting} """',
         run,
         *_force_error_commands(commands, reference),
