@@ -16,7 +16,7 @@ namespace periodize::kernels {
 /// the powers.
 template <class Real>
 struct BatchShape {
-  int order;  ///< the higher of the sources' order and the result's
+  int order;  ///< see batch_order
   LaneCount lanes;
 
   PERIODIZE_INLINE constexpr int setting_rows() const { return 7 * order / 2 + 1; }
@@ -34,6 +34,15 @@ struct BatchShape {
   }
 };
 
+/// The order for which a batch has room. That of M2L always includes the virial's further degree,
+/// so that the number of lanes does not depend on the virial.
+template <class Real>
+PERIODIZE_INLINE int batch_order(bool is_m2l, const TranslationJob<Real>& job, int in_order) {
+  if (is_m2l) return in_order + 1;
+  const int out_order = result_order(job, in_order);
+  return in_order > out_order ? in_order : out_order;
+}
+
 template <class Real, bool IsM2L>
 class PieceBatch : public LinkRange<Real> {
   using Base = LinkRange<Real>;
@@ -43,7 +52,7 @@ class PieceBatch : public LinkRange<Real> {
   /// Takes as many of the links as fit.
   PERIODIZE_INLINE PieceBatch(const LinkRange<Real>& links, int scratch_bytes)
       : Base(links),
-        shape_(BatchShape<Real>::fitting(in_order_ > out_order_ ? in_order_ : out_order_,
+        shape_(BatchShape<Real>::fitting(batch_order(IsM2L, job_, in_order_),
                                          this->end_ - this->first_, scratch_bytes)),
         stride_(shape_.lanes.stride()),
         links_(team_.template scratch<Link>(0, lanes())),
@@ -79,14 +88,19 @@ class PieceBatch : public LinkRange<Real> {
     team_.barrier();
   }
 
-  /// Adds the results of all lanes to `row`.
+  /// Adds the results of all lanes to `row`, but for the further degree that each has for the
+  /// virial.
+  template <bool WithVirial>
   PERIODIZE_INLINE void add_to(Real* row) const {
-    team_.share_out(harmonic(out_order_, 0), [&](int h) {
+    team_.share_out(harmonic(out_order_ - (WithVirial ? 1 : 0), 0), [&](int h) {
       const int n = degree_of_harmonic(h);
       const int m = h - harmonic(n, 0);
       Pair sum{};
       PERIODIZE_KEEP_LOOP
-      for (int lane = 0; lane < lanes(); ++lane) add(sum, Real(1), result(n, m, lane));
+      for (int lane = 0; lane < lanes(); ++lane) {
+        if (IsM2L && WithVirial && n >= static_cast<int>(links_[lane].order)) continue;
+        add(sum, Real(1), result(n, m, lane));
+      }
       add_harmonic(row, n, m, sum);
     });
   }

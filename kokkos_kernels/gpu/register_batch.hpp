@@ -56,13 +56,19 @@ class RegisterBatch : public LinkRange<float> {
     team_.barrier();
   }
 
-  /// Adds the results of all lanes to `row`.
+  /// Adds the results of all lanes to `row`, but for the further degree that each has for the
+  /// virial.
+  template <bool WithVirial>
   PERIODIZE_INLINE void add_to(float* row) const {
-    team_.share_out(out_order_ * out_order_, [&](int t) {
+    team_.share_out(in_order_ * in_order_, [&](int t) {
+      const auto of = [&](int lane) {
+        const int order = lanes_[lane].link.order;
+        return WithVirial && t >= order * order ? 0 : terms(lane)[t];
+      };
       float sum = 0;
       PERIODIZE_KEEP_LOOP
       for (int lane = 0; lane < lanes(); lane += 4) {
-        sum += (terms(lane)[t] + terms(lane + 1)[t]) + (terms(lane + 2)[t] + terms(lane + 3)[t]);
+        sum += (of(lane) + of(lane + 1)) + (of(lane + 2) + of(lane + 3));
       }
       row[t] += sum;
     });

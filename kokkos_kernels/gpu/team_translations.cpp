@@ -1,6 +1,9 @@
 // A team sums the links of a target, one batch after another. A level with few targets would leave
 // most of a GPU idle, so there several teams take a part of the links each, and a second kernel
 // joins their sums.
+//
+// The error of a plan is measured without the virial, and in a crystal the rounding of M2L's sums
+// can be most of it. So the batches and the order of the sums never depend on the virial.
 #include "kokkos_kernels/gpu/piece_batch.hpp"
 #include "kokkos_kernels/gpu/register_batch.hpp"
 #include "kokkos_kernels/gpu/teams.hpp"
@@ -13,37 +16,28 @@ constexpr int levels_in_a_launch = 8;
 
 /// Whether links of this order go into a RegisterBatch whose results may have `register_order`.
 /// That leaves room for the virial's further degree.
-/// The two kinds of batch round differently, and the error is measured without the virial, so the
-/// choice must not depend on whether that is wanted.
 template <class Real>
 PERIODIZE_INLINE bool fits_registers(const TranslationJob<Real>& job, int order,
                                      int register_order) {
   return sizeof(Real) == 4 && job.kind == Translation::m2l && order < register_order;
 }
 
-/// Adds the results of all lanes to `row`, and each link's force times its arm to
-/// `virial_row`. The highest degree of a result serves only for that.
+/// Adds each link's force times its arm to `virial_row`. This overwrites the batch's results.
 template <class Real, class AnyBatch>
-PERIODIZE_INLINE void add_with_virial(const ThreadTeam& team, const TranslationJob<Real>& job,
-                                      const AnyBatch& batch, int target, Real* row,
-                                      double* virial_row) {
+PERIODIZE_INLINE void add_virial(const ThreadTeam& team, const TranslationJob<Real>& job,
+                                 const AnyBatch& batch, int target, double* virial_row) {
   Real virial[6] = {};
   team.share_out(harmonic(batch.out_order(), 0), [&](int h) {
     const int n = degree_of_harmonic(h);
     const int m = h - harmonic(n, 0);
-    Harmonic<Real> sum{};
+    if (n == 0) return;
     Triple<Harmonic<Real>> times_arm{};
     PERIODIZE_KEEP_LOOP
     for (int lane = 0; lane < batch.lanes(); ++lane) {
       const Link link = batch.link(lane);
       const Harmonic<Real> value = batch.result(n, m, lane);
-      if (job.kind != Translation::m2l || n < static_cast<int>(link.order)) {
-        add(sum, Real(1), value);
-      }
       for (int a = 0; a < 3; ++a) add(times_arm[a], Real(link.offset[a]), value);
     }
-    if (n + 1 < batch.out_order()) add_harmonic(row, n, m, sum);
-    if (n == 0) return;
     const auto moments = gradient_moments(job.tables, job.target_multipoles.row(target), n, m);
     const auto& [x, y, z] = times_arm.values;
     add_outer(virial, moments.cosine,
@@ -88,7 +82,7 @@ struct Translate {
       IsM2L && sizeof(Real) == 4 ? warp_threads * RegisterBatch::warps : 256;
   static constexpr int resident = sizeof(Real) == 4 ? 4 : 3;
   PieceTables<Real> tables;
-  int scratch_bytes;
+  int piece_bytes;  ///< the scratch memory that a PieceBatch may take
   int register_order;
   SplitLevels<Real> levels;
 
@@ -113,12 +107,11 @@ struct Translate {
     };
     const auto add_batch = [&](const auto& batch) {
       batch.translate();
-      const auto& [level, own] = place_of(team);
+      const Place place = place_of(team);
+      batch.template add_to<WithVirial>(place.level.row(place.index));
       if constexpr (WithVirial) {
-        add_with_virial(team, level.job, batch, own / level.parts, level.row(own),
-                        level.virial(own));
-      } else {
-        batch.add_to(level.row(own));
+        const auto& [level, own] = place_of(team);
+        add_virial(team, level.job, batch, own / level.parts, level.virial(own));
       }
       first += batch.lanes();
       if (first < end) team.barrier();
@@ -131,7 +124,7 @@ struct Translate {
       }
     }
     while (first < end) {
-      add_batch(PieceBatch<Real, IsM2L>({team, job(), tables, first, end}, scratch_bytes));
+      add_batch(PieceBatch<Real, IsM2L>({team, job(), tables, first, end}, piece_bytes));
     }
   }
 
@@ -211,8 +204,14 @@ int links_of_a_target(const TranslationJob<Real>& job) {
 /// The largest PieceBatch that the job may need.
 template <class Real>
 BatchShape<Real> largest_batch(const TranslationJob<Real>& job) {
-  const int order = std::max(job.sources.order, result_order(job, job.sources.order));
+  const int order = batch_order(job.kind == Translation::m2l, job, job.sources.order);
   return BatchShape<Real>::fitting(order, links_of_a_target(job), preferred_scratch_bytes());
+}
+
+template <class Real>
+int scratch_for_pieces(const TranslationJob<Real>& job) {
+  const bool needless = fits_registers(job, job.sources.order, RegisterBatch::fitting_order());
+  return needless ? 0 : largest_batch(job).bytes();
 }
 
 template <class Real>
@@ -222,9 +221,7 @@ int scratch_for(const TranslationJob<Real>& job, int threads) {
   const int order = std::min(result_order(job, job.sources.order), register_order);
   const int for_registers =
       fits_registers(job, 1, register_order) ? RegisterBatch::bytes(order) : 0;
-  const int for_pieces =
-      fits_registers(job, job.sources.order, register_order) ? 0 : largest_batch(job).bytes();
-  return std::max({for_virial, for_registers, for_pieces});
+  return std::max({for_virial, for_registers, scratch_for_pieces(job)});
 }
 
 /// Says how a level's targets are split, but gives their parts no rows yet.
@@ -305,16 +302,17 @@ void TeamTranslations<Real>::launch(const TranslationJob<Real>* jobs, int count)
   const bool m2l = jobs->kind == Translation::m2l;
   const int threads =
       m2l ? M2L<Real, false>::most_threads : std::min(64 * largest_batch(*jobs).lanes.count(), 256);
-  int bytes = 0;
+  int bytes = 0, piece_bytes = 0;
   bool with_virial = false;
   for (int k = 0; k < count; ++k) {
     bytes = std::max(bytes, scratch_for(jobs[k], threads));
+    piece_bytes = std::max(piece_bytes, scratch_for_pieces(jobs[k]));
     with_virial = with_virial || jobs[k].virials.wanted();
   }
   const SplitLevels<Real> levels = split_levels(jobs, count);
   const auto run = [&](auto kernel) {
     kernel.tables = tables_;
-    kernel.scratch_bytes = bytes;
+    kernel.piece_bytes = piece_bytes;
     kernel.register_order = RegisterBatch::fitting_order();
     kernel.levels = levels;
     launch_teams(levels.of[count - 1].end_team, threads, bytes, kernel);

@@ -64,6 +64,22 @@ TEST_F(SimulatedDevice, RepeatsToTheBitInAnyOrderOfThreads) {
   }
 }
 
+// The error is measured without the virial, so rounding must not change with it. The two orders go
+// by registers and by pieces.
+TEST_F(SimulatedDevice, GivesTheSamePotentialsWithAndWithoutTheVirial) {
+  const Input input(system);
+  for (const int order : {5, 16}) {
+    Options options = fixed_order(order);
+    options.precision = Precision::mixed;
+    solver = Solver(system.cell, options);
+    std::vector<double> without(system.count());
+    Request request;
+    request.potentials = without.data();
+    solver.evaluate(input.atoms(), request);
+    EXPECT_EQ(largest_difference(evaluate(solver, system).potentials, without), 0) << order;
+  }
+}
+
 TEST_F(SimulatedDevice, GivesAtomsInItsOwnMemoryTheSameForces) {
   const DeviceAtoms on_device(system);
   Request request;
