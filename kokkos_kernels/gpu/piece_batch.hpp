@@ -52,7 +52,7 @@ class PieceBatch : public LinkRange<Real> {
   /// Takes as many of the links as fit.
   PERIODIZE_INLINE PieceBatch(const LinkRange<Real>& links, int scratch_bytes)
       : Base(links),
-        shape_(BatchShape<Real>::fitting(batch_order(IsM2L, job_, in_order_),
+        shape_(BatchShape<Real>::fitting(batch_order(IsM2L, job_, afresh(in_order_)),
                                          this->end_ - this->first_, scratch_bytes)),
         stride_(shape_.lanes.stride()),
         links_(team_.template scratch<Link>(0, lanes())),
