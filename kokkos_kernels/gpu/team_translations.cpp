@@ -11,8 +11,13 @@
 namespace periodize::kernels {
 namespace {
 
-/// This many jobs fit into the arguments of a kernel.
+/// This many jobs fit into the arguments of a kernel. With SYCL, Kokkos sends over 1,800 bytes
+/// through a buffer, and makes the host wait for the last kernel that used it.
+#ifdef KOKKOS_ENABLE_SYCL
+constexpr int levels_in_a_launch = 4;
+#else
 constexpr int levels_in_a_launch = 8;
+#endif
 
 /// Whether links of this order go into a RegisterBatch whose results may have `register_order`.
 /// That leaves room for the virial's further degree.
