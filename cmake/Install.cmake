@@ -21,7 +21,7 @@ endif()
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/periodize)
 install(TARGETS periodize EXPORT periodizeTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY src/include/periodize TYPE INCLUDE)
+install(DIRECTORY src/include/periodize TYPE INCLUDE PATTERN internal EXCLUDE)
 install(EXPORT periodizeTargets NAMESPACE periodize:: DESTINATION ${package_dir})
 configure_package_config_file(cmake/periodizeConfig.cmake.in periodizeConfig.cmake
   INSTALL_DESTINATION ${package_dir} PATH_VARS private_dir)

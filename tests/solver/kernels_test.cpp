@@ -1,42 +1,9 @@
 // Every build of the kernels gives the same answer.
-#include <cstdlib>
-#include <optional>
-
 #include "tests/solver/harness.hpp"
+#include "tests/solver/kernel_choice.hpp"
 
 namespace periodize::testing {
 namespace {
-
-/// Selects the kernels of the solvers that are constructed during its life.
-class KernelChoice {
- public:
-  explicit KernelChoice(const char* name) {
-    if (const char* previous = std::getenv(variable)) {
-      previous_ = previous;
-    }
-    setenv(variable, name, 1);
-  }
-  ~KernelChoice() {
-    if (previous_) {
-      setenv(variable, previous_->c_str(), 1);
-    } else {
-      unsetenv(variable);
-    }
-  }
-  KernelChoice(const KernelChoice&) = delete;
-  KernelChoice(KernelChoice&&) = delete;
-  KernelChoice& operator=(const KernelChoice&) = delete;
-  KernelChoice& operator=(KernelChoice&&) = delete;
-
- private:
-  static constexpr const char* variable = "PERIODIZE_KERNELS";
-  std::optional<std::string> previous_;
-};
-
-bool available(const char* kernels) {
-  const KernelChoice choice(kernels);
-  return !refuses([] { const Solver solver(cube(1), {}); }, "PERIODIZE_KERNELS");
-}
 
 Result solve_with(const char* kernels, const System& system, const Options& options) {
   const KernelChoice choice(kernels);
