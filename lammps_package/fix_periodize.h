@@ -7,6 +7,7 @@ FixStyle(PERIODIZE/STEP,FixPeriodize);
 #ifndef LMP_FIX_PERIODIZE_H
 #define LMP_FIX_PERIODIZE_H
 
+#include "common/step_listener.h"
 #include "fix.h"
 
 namespace LAMMPS_NS {
@@ -15,9 +16,37 @@ namespace LAMMPS_NS {
 /// It stays when the kspace style goes, because a `run pre no` would still call it.
 class FixPeriodize : public Fix {
  public:
-  FixPeriodize(class LAMMPS* lammps, int count, char** words) : Fix(lammps, count, words) {}
+  FixPeriodize(class LAMMPS* lammps, int count, char** words);
 
-  int setmask() override { return 0; }
+  /// Null if there is none yet.
+  static FixPeriodize* find(LAMMPS* lammps);
+  static FixPeriodize& find_or_add(LAMMPS* lammps);
+
+  Periodize_NS::StepListener* listener = nullptr;
+
+  /// Adds the `width` values of each ghost, at most six, to those of its owner. Collective.
+  void add_ghosts_to_owners(double* values, int width);
+
+  int setmask() override;
+  void init() override;
+  void setup_pre_neighbor() override { next_reneighbor = -1; }
+  void setup_pre_force(int /*vflag*/) override { before_forces(-1); }
+  void pre_force(int /*vflag*/) override { before_forces(-1); }
+  void min_pre_force(int /*vflag*/) override { before_forces(-1); }
+  void setup_pre_force_respa(int /*vflag*/, int level) override { before_forces(level); }
+  void pre_force_respa(int /*vflag*/, int level, int /*loop*/) override { before_forces(level); }
+  void setup_pre_reverse(int eflag, int vflag) override { pre_reverse(eflag, vflag); }
+  void min_pre_reverse(int eflag, int vflag) override { pre_reverse(eflag, vflag); }
+  void pre_reverse(int eflag, int vflag) override;
+  void post_run() override;
+  int pack_reverse_comm(int count, int first, double* buffer) override;
+  void unpack_reverse_comm(int count, int* owners, double* buffer) override;
+
+ private:
+  void before_forces(int level);
+
+  double* values_ = nullptr;
+  int width_ = 0;
 };
 
 }  // namespace LAMMPS_NS

@@ -2,26 +2,26 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
+#include <optional>
 
 #include "atom.h"
 #include "charges/point_charges.h"
 #include "comm.h"
-#include "common/hooks.h"
 #include "common/text.h"
 #include "common/warnings.h"
 #include "domain.h"
 #include "electrode/electrodes.h"
 #include "error.h"
+#include "fast/fast_way.h"
+#include "fix_periodize.h"
 #include "force.h"
 #include "modify.h"
-#include "neighbor.h"
 #include "pair.h"
+#include "pair/coulomb_parts.h"
 #include "pair/ewald_parameter.h"
-#include "pair/pair_link.h"
-#include "pair/respa_levels.h"
 #include "script/script_needs.h"
 #include "seam/masks.h"
+#include "seam/respa.h"
 #include "style/arguments.h"
 #include "style/coulomb_sum.h"
 #include "style/group_sums.h"
@@ -35,35 +35,66 @@ using namespace Periodize_NS;
 
 namespace {
 
-// Without a split, in units of 1/Angstrom. Pair styles get a g_ewald at which erfc vanishes even at
-// their softening length. Compute group/group adds and subtracts a term proportional to g_ewald and
-// one to its inverse square, so it gets a value at which neither costs digits.
-constexpr double g_ewald_for_pairs = 1e8;
-constexpr double g_ewald_for_groups = 1e4;
+// In units of 1/Angstrom. A muted pair style gets a g_ewald at which erfc vanishes even at its
+// softening length. Compute group/group and fix electrode add and subtract terms proportional to
+// g_ewald, so they get a value at which that costs no digits.
+constexpr double muting_g_ewald = 1e8;
+constexpr double large_g_ewald = 1e4;
+
+// PPPM raises g until both of its parts err alike, which can leave a fifth of the accuracy.
+constexpr double share_of_real_space = 0.2;
 
 // The error of a force varies over the smoothing width, which is a small part of a bond's length.
 constexpr double accuracy_for_curvature = 1e-7;
 
+// Tables interpolate what a muted style subtracts from special pairs. They stay in use if their
+// error is this many times below the accuracy, which the default ones are down to 1e-5.
+constexpr double margin_for_tables = 10.0;
+
 }  // namespace
+
+struct Periodize::Parts {
+  Parts(LAMMPS* lammps, AtomArrays& arrays)
+      : warnings(lammps),
+        coulomb(lammps),
+        charges(lammps, coulomb, arrays),
+        fast(lammps, coulomb, charges, arrays),
+        whole_sum(lammps, charges),
+        split_sum(lammps, charges),
+        groups(lammps),
+        electrodes(lammps) {}
+
+  Arguments arguments;
+  Warnings warnings;
+  CoulombParts coulomb;
+  PointCharges charges;
+  FastWay fast;
+  /// Of 1/r, and of erf(g r) / r. Each starts its solver when it is first used.
+  CoulombSum whole_sum, split_sum;
+  GroupSums groups;
+  Electrodes electrodes;
+};
 
 struct Periodize::Run {
   ScriptNeeds needs;
-  RespaLevels respa;
-  bool set_up = false;
+  WayChoice choice;
+  /// That of the pair style and of the computes.
+  double g_ewald = 0.0;
+  double error_of_pairs = 0.0;
+  /// The rRESPA level on which the sum belongs, or -1 if it stays where the script put it.
+  int own_level = -1;
+  /// Whether LAMMPS is computing the forces of another level.
+  bool on_other_level = false;
+  /// Whether LAMMPS is computing forces that still lack the sum.
+  bool owes_sum = false;
+  bool leaves_out_coulomb = false;
+  bool after_pair_init = false;
   bool begun = false;
   std::optional<bigint> reviewed_step;
 };
 
 Periodize::Periodize(LAMMPS* lammps)
-    : KSpace(lammps),
-      arguments_(std::make_unique<Arguments>()),
-      warnings_(std::make_unique<Warnings>(lammps)),
-      pair_(std::make_unique<PairLink>(lammps)),
-      charges_(std::make_unique<PointCharges>(lammps, *pair_)),
-      sum_(std::make_unique<CoulombSum>(lammps, *charges_)),
-      whole_sum_(std::make_unique<CoulombSum>(lammps, *charges_)),
-      groups_(std::make_unique<GroupSums>(lammps)),
-      electrodes_(std::make_unique<Electrodes>(lammps)) {
+    : KSpace(lammps), parts_(std::make_unique<Parts>(lammps, static_cast<AtomArrays&>(*this))) {
   // LAMMPS accepts "kspace_modify slab auto" and "amat" only from a style with these flags.
   ewaldflag = pppmflag = 1;
   group_group_enable = 1;
@@ -80,12 +111,13 @@ Periodize::Periodize(LAMMPS* lammps)
 }
 
 Periodize::~Periodize() {
-  remove_hooks(lmp);
+  FixPeriodize* const fix = FixPeriodize::find(lmp);
+  if (fix != nullptr && fix->listener == this) fix->listener = nullptr;
 }
 
 void Periodize::settings(int count, char** words) {
-  *arguments_ = parse_arguments(lmp, count, words);
-  accuracy_relative = arguments_->relative_accuracy;
+  parts_->arguments = parse_arguments(lmp, count, words);
+  accuracy_relative = parts_->arguments.relative_accuracy;
 }
 
 int Periodize::modify_param(int count, char** words) {
@@ -95,10 +127,9 @@ int Periodize::modify_param(int count, char** words) {
     error->all(FLERR, text("Illegal kspace_modify command: ", keyword, " needs a value"));
   }
   if (keyword == "nocoul") {
-    pair_->vouched.insert(plain_name(words[1]));
+    vouched_.insert(plain_name(words[1]));
   } else {
-    bool& setting = keyword == "timing" ? timing_ : pair_->may_adjust_lists;
-    setting = utils::logical(FLERR, words[1], false, lmp) != 0;
+    (keyword == "timing" ? timing_ : adjusts_lists_) = utils::logical(FLERR, words[1], false, lmp) != 0;
   }
   return 2;
 }
@@ -120,16 +151,28 @@ void Periodize::init() {
 
   auto run = std::make_unique<Run>();
   run->needs = ScriptNeeds(lmp);
-  sync_to_host(Mask::positions | Mask::charges | Mask::types);
-  pair_->before_pair_init({arguments_->split, accuracy / two_charge_force, adjust_cutoff_flag != 0,
-                           compute_flag != 0, scripts_g_ewald_ != 0.0},
-                          run->needs, *warnings_);
-  if (comm->me == 0) utils::logmesg(lmp, pair_->description());
-  choose_g_ewald();
+  sync_to_host(Mask::positions | Mask::charges | Mask::types | Mask::groups);
+  parts_->coulomb.collect(vouched_);
+  const WaySettings settings{parts_->arguments.split, accuracy / two_charge_force,
+                             adjust_cutoff_flag != 0, adjusts_lists_,
+                             compute_flag != 0,       scripts_g_ewald_ != 0.0,
+                             knows_kokkos()};
+  run->choice = choose_way(lmp, settings, parts_->coulomb, run->needs, parts_->warnings);
+  if (comm->me == 0) utils::logmesg(lmp, run->choice.description());
+  choose_g_ewald(*run);
+  if (run->choice.way == Way::split) log_error_of_split(*run);
   note_ignored_keywords();
-  tip4pflag = charges_->configure(g_ewald) ? 1 : 0;
-  configure_sums(run->needs);
-  install_hooks();
+  tip4pflag = parts_->charges.configure(run->choice, g_ewald) ? 1 : 0;
+  configure_sums(*run);
+  if (!modify->get_compute_by_style("^group/group").empty()) parts_->groups.record_charges();
+
+  // A split sum is as smooth as PPPM's, and stays where the script put it. But on a level of its
+  // own, LAMMPS would lose the forces on those hydrogens of TIP4P that are ghosts.
+  if (run->choice.way != Way::split || tip4pflag != 0) {
+    const auto levels = respa_levels(lmp, parts_->coulomb.first_place());
+    run->own_level = levels ? levels->coulomb : -1;
+  }
+  FixPeriodize::find_or_add(lmp).listener = this;
   run_ = std::move(run);
 }
 
@@ -144,11 +187,14 @@ void Periodize::choose_accuracy() {
   }
 }
 
-void Periodize::choose_g_ewald() {
-  g_ewald = g_ewald_for_pairs / force->angstrom;
-  if (pair_->mode() != Mode::split) return;
-
-  const double cutoff = pair_->parts().longest_cutoff();
+void Periodize::choose_g_ewald(Run& run) {
+  const Way way = run.choice.way;
+  if (way == Way::muted || (way == Way::fast && parts_->coulomb.all().empty())) {
+    const bool has_groups = !modify->get_compute_by_style("^group/group").empty();
+    run.g_ewald = g_ewald = (has_groups ? large_g_ewald : muting_g_ewald) / force->angstrom;
+    return;
+  }
+  const double cutoff = parts_->coulomb.longest_cutoff();
   if (scripts_g_ewald_ < 0.0 || (scripts_g_ewald_ == 0.0 && cutoff <= 0.0)) {
     error->all(FLERR, text("Kspace style periodize needs a Coulomb cutoff of the pair style or a ",
                            "positive kspace_modify gewald to split the sum"));
@@ -157,37 +203,53 @@ void Periodize::choose_g_ewald() {
   const EwaldParameter estimate(lmp, cutoff, q2, slabflag != 0 || wireflag != 0);
   g_ewald = scripts_g_ewald_;
   if (g_ewald == 0.0) {
-    g_ewald = estimate.for_accuracy(accuracy, two_charge_force);
+    const bool unasked = way == Way::split && parts_->arguments.split == Split::automatic;
+    g_ewald = estimate.for_accuracy((unasked ? share_of_real_space : 1.0) * accuracy, two_charge_force);
     // A new g means a new plan, which must not come between the runs of a finite difference, and
     // would slow a series of short runs under a barostat. The larger leeway is 5% of the error.
     const bool dynamics = update->whichflag == 1 && update->nsteps > 0;
-    const double last = sum_->options().splitting;
+    const double last = parts_->split_sum.options().splitting;
     if (std::abs(g_ewald - last) < (dynamics ? 3e-3 : 1e-6) * last) g_ewald = last;
   }
-
-  const int table_bits = pair_->parts().all().front().script_table_bits;
-  const double error_of_pairs = estimate.force_error(g_ewald, table_bits);
-  log_split(lmp, g_ewald, error_of_pairs / two_charge_force);
-  if (error_of_pairs > 2.0 * accuracy && arguments_->split == Split::automatic) {
-    warnings_->once(FLERR, text("Kspace style periodize splits the sum, and the pair style's part ",
-                                "is less accurate than asked, as it is with PPPM. See pair_modify ",
-                                "table and kspace_modify gewald"));
-  }
+  run.g_ewald = g_ewald;
+  run.error_of_pairs = estimate.force_error(g_ewald, parts_->coulomb.table_error());
+  if (way == Way::fast && run.needs.has(Need::single | Need::tallies)) log_split(lmp, g_ewald, {});
 }
 
-void Periodize::configure_sums(const ScriptNeeds& needs) {
-  periodize::Options options = arguments_->options;
-  options.accuracy = accuracy / std::abs(qqrd2e);
-  if (needs.has(Need::curvature) && !options.order &&
+void Periodize::log_error_of_split(const Run& run) {
+  log_split(lmp, run.g_ewald, run.error_of_pairs / two_charge_force);
+  if (run.error_of_pairs <= 2.0 * accuracy || parts_->arguments.split != Split::automatic) return;
+  parts_->warnings.once(
+      FLERR, text("Kspace style periodize splits the sum, and the pair style's part is less accurate ",
+                  "than asked, as it is with PPPM. See pair_modify table and kspace_modify gewald"));
+}
+
+void Periodize::configure_sums(const Run& run) {
+  periodize::Options options = parts_->arguments.options;
+  double allowed = accuracy;
+  if (run.needs.has(Need::curvature) && !options.order &&
       options.precision != periodize::Precision::mixed) {
-    options.accuracy =
-        std::min(accuracy, accuracy_for_curvature * two_charge_force) / std::abs(qqrd2e);
+    allowed = std::min(accuracy, accuracy_for_curvature * two_charge_force);
   }
+  options.accuracy = allowed / std::abs(qqrd2e);
   options.threads = comm->nthreads;
-  whole_sum_->configure(options, two_charge_force);
-  if (pair_->mode() == Mode::split) options.splitting = g_ewald;
-  sum_->configure(options, two_charge_force);
-  electrodes_->configure(sum_->options());
+  parts_->whole_sum.configure(options, two_charge_force);
+  options.splitting = run.g_ewald;
+  parts_->split_sum.configure(options, two_charge_force);
+  const periodize::Options& whole = parts_->whole_sum.options();
+  parts_->electrodes.configure(run.choice.way == Way::split ? parts_->split_sum.options() : whole);
+
+  // Weights for `fix balance` may be counts of neighbors.
+  const bool stays_awake =
+      run.needs.has(Need::awake) || modify->get_fix_by_id("IMBALANCE_WEIGHTS") != nullptr;
+  const bool gives_shares = parts_->arguments.split != Split::no && parts_->coulomb.can_split();
+  parts_->fast.configure(
+      run.choice.resting,
+      {whole, allowed, run.g_ewald, stays_awake, run.needs.has(Need::scale | Need::awake),
+       gives_shares ? run.needs.shares() : Tallied{}},
+      [this](double* values, int width) {
+        FixPeriodize::find_or_add(lmp).add_ghosts_to_owners(values, width);
+      });
 }
 
 void Periodize::note_ignored_keywords() {
@@ -195,7 +257,7 @@ void Periodize::note_ignored_keywords() {
   std::string ignored;
   if (gridflag != 0) ignored += " mesh";
   if (order != default_order) ignored += " order";
-  if (scripts_g_ewald_ != 0.0 && pair_->mode() != Mode::split) ignored += " gewald";
+  if (scripts_g_ewald_ != 0.0 && scripts_g_ewald_ != g_ewald) ignored += " gewald";
   if (differentiation_flag != 0) ignored += " diff";
   if (kewaldflag != 0) ignored += " kmax/ewald";
   if (slabflag != 0) ignored += " slab";
@@ -208,139 +270,208 @@ void Periodize::note_ignored_keywords() {
   }
 }
 
-bool Periodize::sum_is_smooth() const {
-  return pair_->mode() == Mode::split && !pair_->choice().restores_excluded;
-}
-
-void Periodize::install_hooks() {
-  call_after_pair_init(lmp, [this] {
-    after_pair_init();
-    if (modify->get_compute_by_style("^group/group").empty()) return;
-    sync_to_host(Mask::charges | Mask::groups);
-    groups_->record_charges();
-  });
-  if (!timing_ && !starts_with(update->integrate_style, "respa")) return;
-  RunActions actions;
-  actions.before_respa_level = [this](int level) {
-    // A split sum is as smooth as PPPM's, and stays where the script put it. But on a level of its
-    // own, LAMMPS would lose the forces on those hydrogens of TIP4P that are ghosts.
-    if (!run_ || (sum_is_smooth() && tip4pflag == 0)) return;
-    const auto& parts = pair_->parts().all();
-    run_->respa.begin_level(level, parts.empty() ? force->pair : parts.front().pair);
-  };
-  actions.after_forces = [this](int eflag, int vflag) {
-    if (!run_ || !run_->respa.end_level() || compute_flag == 0) return;
-    if (update->setupflag != 0) {
-      warnings_->once(FLERR, text("Kspace style periodize has moved to the rRESPA level of the ",
-                                  "pair style, as it computes ",
-                                  sum_is_smooth() ? "forces on the ghosts of TIP4P water"
-                                                  : "the short-ranged Coulomb forces too"));
-    }
-    compute(eflag, vflag);
-  };
-  actions.after_run = [this] {
-    if (timing_) sum_->log_timing();
-  };
-  call_during_runs(lmp, std::move(actions));
-}
-
 void Periodize::after_pair_init() {
-  if (!run_) return;
-  run_->needs.add_fixes_and_computes(lmp);
-  pair_->after_pair_init(run_->needs);
-  if (pair_->mode() != Mode::split && gewaldflag == 0) {
-    g_ewald = g_ewald_for_groups / force->angstrom;
+  if (!run_ || run_->after_pair_init) return;
+  run_->after_pair_init = true;
+  parts_->fast.after_pair_init();
+  if (run_->choice.way != Way::split && parts_->electrodes.are_defined() && gewaldflag == 0) {
+    g_ewald = large_g_ewald / force->angstrom;
   }
-  electrodes_->after_pair_init();
-}
+  parts_->electrodes.after_pair_init();
 
-// A barostat calls this at every step, but a box may also change without it, so each sum follows
-// the cell by itself.
-void Periodize::setup() {
-  if (run_) run_->set_up = true;
+  // Each Pair::init derives this threshold anew, so the script's settings stay as they are.
+  const auto levels = respa_levels(lmp, -1);
+  const double table_error = margin_for_tables * parts_->coulomb.table_error();
+  const bool too_coarse = has_special_pairs(lmp, force->special_coul) &&
+                          table_error > accuracy / two_charge_force;
+  if (run_->choice.way == Way::muted && (too_coarse || (levels && levels->divides_pair))) {
+    for (const CoulombPart& part : parts_->coulomb.all()) part.pair->tabinnersq = HUGE_VAL;
+  }
 }
 
 // In a run -------------------------------------------------------------------------------------
 
-void Periodize::prepare() {
-  const bool lists_are_stale = run_ && !run_->begun && !run_->set_up && neighbor->ago != 0 &&
-                               lists_may_be_short_ && pair_->mode() == Mode::split;
-  if (!run_ || lists_are_stale) {
-    error->all(FLERR,
-               text("Kspace style periodize has not been initialized. The first run after ",
-                    run_ ? "a command that splits the sum" : "kspace_style", " must have pre yes"));
-  }
-  if (!run_->begun) begin_run();
-  pair_->check_scale(scale);
-  charges_->follow_topology(
-      execution_space == Host, [this](unsigned mask) { sync_to_host(mask); },
-      [this](periodize::Exclusions& lists) { return list_special_pairs_on_device(lists); });
+void Periodize::before_forces(int level) {
+  if (!run_) return;
+  // Commands such as fix ipi initialize the force field without the fixes.
+  after_pair_init();
+  const bool has_own_level = level >= 0 && run_->own_level >= 0;
+  run_->on_other_level = has_own_level && level != run_->own_level;
+  run_->owes_sum = has_own_level ? !run_->on_other_level : level < 0 && compute_flag == 0;
+  if (!run_->on_other_level) parts_->fast.before_forces();
 }
 
-void Periodize::begin_run() {
-  // Commands such as fix ipi initialise the force field without the computes.
-  after_pair_init();
-  sync_to_host(Mask::charges | Mask::types);
-  qsum_qsq();
-  pair_->check_initialised();
-  lists_may_be_short_ = pair_->mode() != Mode::split;
-  run_->begun = true;
+void Periodize::after_forces(int eflag, int vflag) {
+  if (!run_) return;
+  run_->on_other_level = false;
+  if (!run_->owes_sum) return;
+  if (compute_flag != 0 && update->setupflag != 0) {
+    parts_->warnings.once(FLERR, text("Kspace style periodize has moved to the rRESPA level of the ",
+                                      "pair style, as it computes ",
+                                      is_split() ? "forces on the ghosts of TIP4P water"
+                                                 : "the short-ranged Coulomb forces too"));
+  }
+  // After `kspace_modify compute no`, the resting styles' work is still to be done.
+  run_->leaves_out_coulomb = compute_flag == 0;
+  compute(eflag, vflag);
+  run_->leaves_out_coulomb = false;
+}
+
+void Periodize::after_run() {
+  if (!run_) return;
+  parts_->fast.after_run();
+  if (!timing_) return;
+  (run_->choice.way == Way::split || parts_->fast.has_given_up() ? parts_->split_sum : parts_->whole_sum)
+      .log_timing();
+  if (!run_->choice.resting.empty()) log_timing(lmp, parts_->fast.take_report());
+}
+
+void Periodize::prepare() {
+  if (!run_) {
+    error->all(FLERR, text("Kspace style periodize has not been initialized. The first run after ",
+                           "kspace_style must have pre yes"));
+  }
+  if (!run_->begun) {
+    sync_to_host(Mask::charges | Mask::types);
+    qsum_qsq();
+    if (run_->choice.way == Way::muted && parts_->coulomb.smearing_is_off()) {
+      error->all(FLERR, text("Kspace style periodize cannot sum all of Coulomb with Slater smearing ",
+                             "switched off between charged atom types. Use split ewald"));
+    }
+    run_->begun = true;
+  }
+  const bool may_use_device = execution_space != Host && !parts_->fast.check_is_due();
+  if (parts_->charges.follow_topology(may_use_device)) parts_->fast.follow_topology();
 }
 
 bool Periodize::needs_host() const {
-  return charges_->need_host();
+  return parts_->charges.need_host();
+}
+
+// The charges and the scales may change during a run, and the first forces are yet to be checked.
+void Periodize::reconsider_way(const Tallied& kinds) {
+  const CoulombParts& coulomb = parts_->coulomb;
+  FastWay& fast = parts_->fast;
+  const bool is_muted = run_->choice.way == Way::muted;
+  const bool may_split = !is_muted && parts_->arguments.split == Split::automatic;
+  std::string reason = fast.begin(kinds);
+  if (is_split() || fast.has_given_up()) return;
+
+  if (is_muted && !run_->choice.is_plain && scale != 1.0) {
+    error->all(FLERR, text("Kspace style periodize cannot be scaled while the pair style runs ",
+                           "itself (", run_->choice.reason, "). Use split ewald"));
+  }
+  if (const CoulombPart* part = coulomb.scaled_part(may_split ? 1.0 : scale)) {
+    reason = text("pair style ", part->style, " has been scaled");
+  }
+  if (reason.empty() && coulomb.has_flaws()) {
+    sync_to_host(Mask::charges | Mask::types);
+    reason = coulomb.uneven_coverage(false);
+  }
+  if (reason.empty()) return;
+  if (!may_split && coulomb.can_split()) refuse_whole_sum(lmp, reason, true);
+  fast.give_up(kinds);
+  if (comm->me == 0) {
+    utils::logmesg(lmp, text("  periodize, step ", update->ntimestep, ": ",
+                             coulomb.can_split() ? "split ewald" : "the pair style runs itself",
+                             ", because ", reason, "\n"));
+  }
+  if (coulomb.can_split()) log_error_of_split(*run_);
+}
+
+bool Periodize::is_split() const {
+  const bool pair_has_run = parts_->fast.has_given_up() || parts_->fast.were_awake();
+  return run_->choice.way == Way::split || (pair_has_run && parts_->coulomb.can_split());
 }
 
 void Periodize::compute(int eflag, int vflag) {
-  if (run_ && !run_->respa.sums_now()) return;
+  if (run_ && run_->on_other_level) return;
   // A sum over pairs has the same centroid stress as plain stress.
   auto virials = static_cast<unsigned>(vflag);
   if ((virials & unsigned{VIRIAL_CENTROID}) != 0) virials |= unsigned{VIRIAL_ATOM};
   ev_init(eflag, static_cast<int>(virials));
+  const Tallied kinds{eflag_global != 0, vflag_global != 0, eflag_atom != 0, vflag_atom != 0};
   prepare();
-  const bool split = pair_->mode() == Mode::split;
-  // If the pair style's part is scaled too, the script means the two parts, as with PPPM.
-  const bool scales_all = scale != 1.0 && pair_->choice().scale_is_for_all &&
-                          pair_->parts().scaled_part(1.0) == nullptr;
+  reconsider_way(kinds);
 
+  PointCharges& charges = parts_->charges;
+  const std::optional<OnDevice> device =
+      needs_host() || charges.has_long_pairs() ? std::nullopt : device_arrays();
+  if (!device) {
+    sync_to_host(Mask::positions | Mask::charges | Mask::types);
+    fetch_forces(nullptr);
+  }
+  sum_coulomb(kinds, device ? &*device : nullptr);
+  run_->owes_sum = false;
+  const bool full_precision = needs_full_precision(Need::trials);
+  if (const auto rest = parts_->fast.finish(kinds, device ? &*device : nullptr, full_precision)) {
+    take_rest(*rest);
+  }
+  if (!device) send_forces(nullptr);
+}
+
+void Periodize::sum_coulomb(const Tallied& kinds, const OnDevice* device) {
+  PointCharges& charges = parts_->charges;
   // A rank that never had atoms has no arrays, but must ask for the same results as the others.
   double unused = 0.0;
   periodize::Request request;
-  request.scale = qqrd2e * (scales_all ? 1.0 : scale);
-  request.virial = vflag_global != 0;
+  request.scale = qqrd2e * scale;
+  request.virial = kinds.virial;
   request.time_phases = timing_;
   request.full_precision = needs_full_precision();
-  if (eflag_atom != 0) request.potentials = eatom != nullptr ? eatom : &unused;
-  if (vflag_atom != 0) request.atom_virials = vatom != nullptr ? vatom[0] : &unused;
-
-  const std::optional<DeviceArrays> device = needs_host() ? std::nullopt : device_arrays();
-  if (!device) sync_to_host(Mask::positions | Mask::charges | Mask::forces | Mask::types);
-  periodize::Atoms atoms = charges_->atoms(!split);
-  if (device) {
+  if (kinds.atom_energies) request.potentials = eatom != nullptr ? eatom : &unused;
+  if (kinds.atom_virials) request.atom_virials = vatom != nullptr ? vatom[0] : &unused;
+  periodize::Atoms atoms = charges.atoms(!is_split());
+  if (device != nullptr) {
     atoms.positions = device->positions;
     atoms.charges = device->charges;
     atoms.on_device = true;
   }
-  request.forces = device ? device->forces : charges_->begin_forces();
+  request.forces = device != nullptr ? device->forces : charges.begin_forces();
 
-  const bool review = may_review();
-  periodize::Totals totals = sum_->evaluate(atoms, request, review, evflag != 0);
-  if (scales_all) add_rest_of_scale(atoms, request, review, totals);
+  periodize::Totals totals;
+  if (!run_->leaves_out_coulomb) {
+    CoulombSum& sum = is_split() ? parts_->split_sum : parts_->whole_sum;
+    totals = sum.evaluate(atoms, request, may_review(), kinds.any());
+    if (!warned_of_net_charge_) warned_of_net_charge_ = warn_of_net_charge(lmp, totals.net_charge);
+  }
+  if (charges.corrects_pair_style()) {
+    const periodize::Totals own = charges.correct_pair_style(atoms, request);
+    if (run_->choice.way == Way::muted && run_->choice.is_plain) {
+      Tallies{0.0, own.energy, own.virial, {}, {}}.add_to(*force->pair, kinds);
+    } else if (kinds.any()) {
+      add_over_ranks(world, own, totals);
+    }
+  }
+  charges.finish_forces();
+  if (kinds.energy) energy = totals.energy;
+  if (kinds.virial) std::copy(totals.virial.begin(), totals.virial.end(), virial);
+  if (atom->nlocal == 0) return;
+  if (kinds.atom_energies) {
+    sync_to_host(Mask::charges);
+    for (int i = 0; i < atom->nlocal; ++i) eatom[i] *= 0.5 * atom->q[i];
+    charges.finish_values(eatom, 1);
+  }
+  if (kinds.atom_virials) charges.finish_values(vatom[0], 6);
+}
 
-  charges_->finish_forces();
-  if (eflag_global != 0) energy = totals.energy;
-  if (vflag_global != 0) std::copy(totals.virial.begin(), totals.virial.end(), virial);
-  finish_atom_values();
-  if (!warned_of_net_charge_) warned_of_net_charge_ = warn_of_net_charge(lmp, totals.net_charge);
+// The pair style shows its share of Coulomb, so this style shows what is left of the fast way's sum.
+void Periodize::take_rest(const Tallies& rest) {
+  periodize::Totals totals;
+  add_over_ranks(world, {rest.coulomb, rest.virial}, totals);
+  if (eflag_global != 0) energy += totals.energy;
+  for (int c = 0; vflag_global != 0 && c < 6; ++c) virial[c] += totals.virial[c];
+  for (std::size_t i = 0; i < rest.atom_energies.size(); ++i) eatom[i] += rest.atom_energies[i];
+  for (std::size_t k = 0; k < rest.atom_virials.size(); ++k) vatom[0][k] += rest.atom_virials[k];
 }
 
 // Minimizers compare nearby energies, and so do scripts with a series of `run 0`. Smeared charges
 // leave the pair style a huge 1/r to cancel.
-bool Periodize::needs_full_precision() const {
-  return arguments_->options.precision == periodize::Precision::automatic &&
+bool Periodize::needs_full_precision(unsigned further_need) const {
+  return parts_->arguments.options.precision == periodize::Precision::automatic &&
          (update->whichflag != 1 || update->nsteps == 0 || run_->needs.has(Need::digits) ||
-          (run_->needs.has(Need::energy_digits) && eflag_either != 0) ||
-          (pair_->mode() != Mode::split && pair_->parts().charges_may_overlap()));
+          (run_->needs.has(Need::energy_digits | further_need) && eflag_either != 0) ||
+          (run_->choice.way == Way::muted && parts_->coulomb.charges_may_overlap()));
 }
 
 // New parameters shift the energy a little, so they must not come between two energies that a
@@ -352,37 +483,7 @@ bool Periodize::may_review() {
   return first || (new_step && !run_->needs.has(Need::fixed_plan));
 }
 
-// The pair style's part cannot be scaled from here, so this adds (scale - 1) times all of Coulomb
-// to the two unscaled parts.
-void Periodize::add_rest_of_scale(periodize::Atoms atoms, periodize::Request request, bool review,
-                                  periodize::Totals& totals) {
-  const periodize::Atoms bare = charges_->atoms(true);
-  atoms.ghosts = bare.ghosts;
-  atoms.exclusions = bare.exclusions;
-  const std::size_t count = atoms.count;
-  std::vector<double> potentials(count + 1);
-  std::vector<double> virials(6 * count + 1);
-  request.scale = qqrd2e * (scale - 1.0);
-  if (eflag_atom != 0) request.potentials = potentials.data();
-  if (vflag_atom != 0) request.atom_virials = virials.data();
-
-  const periodize::Totals rest = whole_sum_->evaluate(atoms, request, review, evflag != 0);
-  totals.energy += rest.energy;
-  for (int c = 0; c < 6; ++c) totals.virial[c] += rest.virial[c];
-  for (std::size_t i = 0; eflag_atom != 0 && i < count; ++i) eatom[i] += potentials[i];
-  for (std::size_t k = 0; vflag_atom != 0 && k < 6 * count; ++k) vatom[0][k] += virials[k];
-}
-
-void Periodize::finish_atom_values() {
-  if (atom->nlocal == 0) return;
-  if (eflag_atom != 0) {
-    sync_to_host(Mask::charges);
-    for (int i = 0; i < atom->nlocal; ++i) eatom[i] *= 0.5 * atom->q[i];
-    charges_->finish_values(eatom, 1);
-  }
-  if (vflag_atom != 0) charges_->finish_values(vatom[0], 6);
-}
-
+// The compute gets the rest from Pair::single, which has a share of Coulomb unless it is muted.
 void Periodize::compute_group_group(int group_a, int group_b, int overlap_only) {
   prepare();
   sync_to_host(Mask::positions | Mask::charges | Mask::groups | Mask::types);
@@ -390,13 +491,14 @@ void Periodize::compute_group_group(int group_a, int group_b, int overlap_only) 
   if (overlap_only != 0) sets.targets = sets.sources = sets.targets | sets.sources;
   periodize::Request request;
   request.scale = qqrd2e * scale;
-  request.full_precision = arguments_->options.precision == periodize::Precision::automatic;
+  request.full_precision = parts_->arguments.options.precision == periodize::Precision::automatic;
 
-  const std::array<double, 4> result =
-      groups_->between(sets, *sum_, charges_->atoms(pair_->mode() != Mode::split), request);
+  const bool whole = run_->choice.way == Way::muted || !parts_->coulomb.can_split();
+  const std::array<double, 4> result = parts_->groups.between(
+      sets, whole ? parts_->whole_sum : parts_->split_sum, parts_->charges, request);
   std::copy_n(result.begin(), 3, f2group);
   const double volume = domain->xprd * domain->yprd * domain->zprd * slab_volfactor;
-  e2group = result[3] + groups_->ewald_terms(sets, g_ewald, volume);
+  e2group = result[3] + parts_->groups.ewald_terms(sets, run_->g_ewald, volume);
 }
 
 void Periodize::compute_vector(double* potentials, int sensors, int sources, bool complement) {
@@ -404,19 +506,20 @@ void Periodize::compute_vector(double* potentials, int sensors, int sources, boo
   sync_to_host(Mask::positions | Mask::charges | Mask::groups | Mask::types);
   // The fix asks for the electrolyte's potential once in a step, and for its own many times.
   const bool review = complement && update->whichflag == 1 && !run_->needs.has(Need::fixed_plan);
-  const double* const positions = charges_->atoms(false).positions;
-  electrodes_->add_potentials(
+  const double* const positions = parts_->charges.atoms(false).positions;
+  parts_->electrodes.add_potentials(
       {sensors, sources, complement, positions, needs_full_precision(), review}, potentials);
 }
 
 void Periodize::compute_matrix(bigint* rows, double** matrix, bool /*timed*/) {
   sync_to_host(Mask::positions);
-  electrodes_->add_matrix(rows, matrix);
+  parts_->electrodes.add_matrix(rows, matrix);
 }
 
 double Periodize::memory_usage() {
-  return sizeof(double) * (maxeatom + 6.0 * maxvatom) + sum_->bytes_in_use() +
-         whole_sum_->bytes_in_use() + electrodes_->bytes_in_use();
+  return sizeof(double) * (maxeatom + 6.0 * maxvatom) + parts_->whole_sum.bytes_in_use() +
+         parts_->split_sum.bytes_in_use() + parts_->electrodes.bytes_in_use() +
+         parts_->fast.bytes_in_use();
 }
 
 }  // namespace LAMMPS_NS

@@ -8,35 +8,27 @@ KSpaceStyle(periodize,Periodize);
 #define LMP_KSPACE_PERIODIZE_H
 
 #include <memory>
-#include <optional>
+#include <set>
 #include <string>
 
+#include "common/atom_arrays.h"
+#include "common/step_listener.h"
 #include "kspace.h"
 #include "seam/electrode_interface.h"
-
-namespace periodize {
-struct Atoms;
-struct Exclusions;
-struct Request;
-struct Totals;
-}  // namespace periodize
 
 namespace LAMMPS_NS {
 
 // LAMMPS includes this header without the solver's headers at hand.
 namespace Periodize_NS {
-struct Arguments;
-class CoulombSum;
-class Electrodes;
-class GroupSums;
-class PairLink;
-class PointCharges;
-class ScriptNeeds;
-class Warnings;
+struct Tallied;
+struct Tallies;
 }  // namespace Periodize_NS
 
 /// kspace_style periodize. It answers LAMMPS's calls, and leaves the work to its parts.
-class Periodize : public KSpace, public ElectrodeKSpace {
+class Periodize : public KSpace,
+                  public ElectrodeKSpace,
+                  protected Periodize_NS::AtomArrays,
+                  private Periodize_NS::StepListener {
  public:
   explicit Periodize(class LAMMPS* lammps);
   ~Periodize() override;
@@ -44,7 +36,8 @@ class Periodize : public KSpace, public ElectrodeKSpace {
   void settings(int count, char** words) override;
   int modify_param(int count, char** words) override;
   void init() override;
-  void setup() override;
+  /// A box may change without this call, so each sum follows the cell by itself.
+  void setup() override {}
   void compute(int eflag, int vflag) override;
   void compute_group_group(int group_a, int group_b, int overlap_only) override;
   double memory_usage() override;
@@ -56,64 +49,43 @@ class Periodize : public KSpace, public ElectrodeKSpace {
   void compute_matrix_corr(bigint*, double**) override {}
 
  protected:
-  /// LAMMPS's atom->x, atom->q and atom->f in the memory of Kokkos's default device.
-  struct DeviceArrays {
-    const double* positions;
-    const double* charges;
-    double* forces;
-  };
-
-  /// Whether the style keeps the arrays of the KOKKOS package in step by itself.
-  [[nodiscard]] virtual bool knows_kokkos() const { return false; }
-  /// An accelerated subclass brings the arrays up to date and marks the forces as modified.
-  /// Asked once in each compute(), unless needs_host().
-  virtual std::optional<DeviceArrays> device_arrays() { return std::nullopt; }
-  /// Asked after each reneighboring, if the style runs on a device. If the answer is no, which it
-  /// is on all ranks or none, the host lists them.
-  virtual bool list_special_pairs_on_device(periodize::Exclusions& /*exclusions*/) { return false; }
-  /// Called before the host reads the arrays in `mask`, which is made of LAMMPS's atom masks.
-  /// With the tags, atom->map() is read too.
-  virtual void sync_to_host(unsigned /*mask*/) {}
   /// Whether the model is evaluated on the host (TIP4P, some special pairs). Known after init().
   [[nodiscard]] bool needs_host() const;
 
  private:
-  /// What holds from one init() to the next.
+  /// What outlives runs, and what holds from one init() to the next.
+  struct Parts;
   struct Run;
 
   void choose_accuracy();
-  void choose_g_ewald();
-  void configure_sums(const Periodize_NS::ScriptNeeds& needs);
+  void choose_g_ewald(Run& run);
+  void configure_sums(const Run& run);
+  void log_error_of_split(const Run& run);
   void note_ignored_keywords();
-  /// Whether it has no short-ranged part.
-  [[nodiscard]] bool sum_is_smooth() const;
-  void install_hooks();
-  void after_pair_init();
+
+  void after_pair_init() override;
+  void before_forces(int level) override;
+  void after_forces(int eflag, int vflag) override;
+  void after_run() override;
 
   void prepare();
-  void begin_run();
+  void reconsider_way(const Periodize_NS::Tallied& kinds);
+  [[nodiscard]] bool is_split() const;
   [[nodiscard]] bool may_review();
-  [[nodiscard]] bool needs_full_precision() const;
-  void add_rest_of_scale(periodize::Atoms atoms, periodize::Request request, bool review,
-                         periodize::Totals& totals);
-  void finish_atom_values();
+  /// A style with the `further_need` counts as one with Need::energy_digits.
+  [[nodiscard]] bool needs_full_precision(unsigned further_need = 0) const;
+  void sum_coulomb(const Periodize_NS::Tallied& kinds, const OnDevice* device);
+  void take_rest(const Periodize_NS::Tallies& rest);
 
-  std::unique_ptr<Periodize_NS::Arguments> arguments_;
-  std::unique_ptr<Periodize_NS::Warnings> warnings_;
-  std::unique_ptr<Periodize_NS::PairLink> pair_;
-  std::unique_ptr<Periodize_NS::PointCharges> charges_;
-  std::unique_ptr<Periodize_NS::CoulombSum> sum_;
-  /// Of the bare 1/r beside a split sum, for add_rest_of_scale.
-  std::unique_ptr<Periodize_NS::CoulombSum> whole_sum_;
-  std::unique_ptr<Periodize_NS::GroupSums> groups_;
-  std::unique_ptr<Periodize_NS::Electrodes> electrodes_;
+  std::unique_ptr<Parts> parts_;
   std::unique_ptr<Run> run_;
 
-  /// From kspace_modify gewald, or 0. The member g_ewald is what the pair style is to see.
+  /// From kspace_modify gewald, or 0. The member g_ewald is what other styles are to see.
   double scripts_g_ewald_ = 0.0;
+  /// The pair styles that the script has declared free of Coulomb terms.
+  std::set<std::string> vouched_;
+  bool adjusts_lists_ = true;
   bool timing_ = false;
-  /// Whether the last run had no split, and so may have left the neighbor lists short.
-  bool lists_may_be_short_ = false;
   bool noted_ignored_keywords_ = false;
   bool warned_of_net_charge_ = false;
 };

@@ -4,6 +4,7 @@
 #include <mpi.h>
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 
 #include "periodize/solver.hpp"
@@ -16,12 +17,27 @@ struct UnitPair {
   double force_over_distance = 0.0;
 };
 
-inline periodize::Vector difference(const double* x, const double* y) {
-  return {x[0] - y[0], x[1] - y[1], x[2] - y[2]};
+inline double squared_distance(const double* x, const double* y) {
+  const periodize::Vector d{x[0] - y[0], x[1] - y[1], x[2] - y[2]};
+  return d[0] * d[0] + d[1] * d[1] + d[2] * d[2];
 }
 
-inline double square_of(const periodize::Vector& d) {
-  return d[0] * d[0] + d[1] * d[1] + d[2] * d[2];
+/// Ewald's real-space term of a special pair, (weight - erf(g r)) / r. A shell may lie on its core,
+/// and their weight is then 0.
+inline UnitPair real_space_term(double g, double weight, double square) {
+  constexpr double two_over_root_pi = 1.1283791670955126;
+  const double x2 = g * g * square;
+  UnitPair term;
+  if (x2 < 1e-5) {
+    term = {-two_over_root_pi * g * (1 - x2 / 3),
+            -two_over_root_pi * g * g * g * (2.0 / 3 - 0.4 * x2)};
+  } else {
+    term.energy = -std::erf(std::sqrt(x2)) / std::sqrt(square);
+    term.force_over_distance = (term.energy + two_over_root_pi * g * std::exp(-x2)) / square;
+  }
+  if (weight == 0.0) return term;
+  const double bare = weight / std::sqrt(square);
+  return {term.energy + bare, term.force_over_distance + bare / square};
 }
 
 /// Adds pair terms to the solver's results, on the host. Each atom of a pair adds its own half.
@@ -35,31 +51,38 @@ class HalfPairSum {
   void add(std::size_t i, std::size_t j, double factor, Kernel unit_pair) {
     constexpr std::array<std::array<int, 2>, 6> axes{
         {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}}};
-    const periodize::Vector d = difference(atoms_.positions + 3 * i, atoms_.positions + 3 * j);
-    const UnitPair unit = unit_pair(square_of(d));
+    const double* const x = atoms_.positions + 3 * i;
+    const double* const y = atoms_.positions + 3 * j;
+    const periodize::Vector d{x[0] - y[0], x[1] - y[1], x[2] - y[2]};
+    const UnitPair unit = unit_pair(squared_distance(x, y));
     const double source = factor * atoms_.charges[j];
     const double push = atoms_.charges[i] * source * unit.force_over_distance;
     for (int a = 0; a < 3; ++a) request_.forces[3 * i + a] += push * d[a];
     if (request_.potentials != nullptr) request_.potentials[i] += source * unit.energy;
-    sums_[6] += 0.5 * atoms_.charges[i] * source * unit.energy;
+    own.energy += 0.5 * atoms_.charges[i] * source * unit.energy;
     for (int c = 0; c < 6; ++c) {
       const double share = 0.5 * push * d[axes[c][0]] * d[axes[c][1]];
-      sums_[c] += share;
+      own.virial[c] += share;
       if (request_.atom_virials != nullptr) request_.atom_virials[6 * i + c] += share;
     }
   }
 
-  void add_over_ranks(MPI_Comm world, periodize::Totals& totals) {
-    MPI_Allreduce(MPI_IN_PLACE, sums_.data(), 7, MPI_DOUBLE, MPI_SUM, world);
-    for (int c = 0; c < 6; ++c) totals.virial[c] += sums_[c];
-    totals.energy += sums_[6];
-  }
+  /// The totals of this rank.
+  periodize::Totals own;
 
  private:
   const periodize::Atoms& atoms_;
   const periodize::Request& request_;
-  std::array<double, 7> sums_{};  ///< the virial, then the energy
 };
+
+/// Adds the energy and the virial that each rank has in `own` to `totals`.
+inline void add_over_ranks(MPI_Comm world, const periodize::Totals& own, periodize::Totals& totals) {
+  std::array<double, 7> sums{own.energy};
+  for (int c = 0; c < 6; ++c) sums[1 + c] = own.virial[c];
+  MPI_Allreduce(MPI_IN_PLACE, sums.data(), 7, MPI_DOUBLE, MPI_SUM, world);
+  totals.energy += sums[0];
+  for (int c = 0; c < 6; ++c) totals.virial[c] += sums[1 + c];
+}
 
 }  // namespace LAMMPS_NS::Periodize_NS
 

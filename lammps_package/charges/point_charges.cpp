@@ -1,67 +1,65 @@
 #include "charges/point_charges.h"
 
 #include "atom.h"
+#include "force.h"
 #include "neighbor.h"
-#include "pair/pair_link.h"
+#include "pair/coulomb_parts.h"
 #include "seam/masks.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 
-bool PointCharges::configure(double g_ewald) {
-  const Mode mode = pair_.mode();
-  has_sites_ = tip4p_.configure(pair_.parts().all());
-  excludes_ = has_special_pairs(lmp) && (mode == Mode::solver || mode == Mode::kept_softened ||
-                                         pair_.choice().scale_is_for_all);
-  restores_ = pair_.choice().restores_excluded;
-  restored_.configure(g_ewald, pair_.parts().longest_cutoff());
-  need_host_ = has_sites_ || restores_ || mode == Mode::kept_softened ||
-               (excludes_ && SpecialPairs::may_be_long(lmp, pair_.parts().longest_cutoff()));
-  special_.forget_deleted();
+bool PointCharges::configure(const WayChoice& choice, double g_ewald) {
+  g_ewald_ = g_ewald;
+  muted_ = choice.way == Way::muted;
+  has_sites_ = tip4p_.configure(parts_.all());
+  const bool any_special = has_special_pairs(lmp, force->special_coul);
+  excludes_ = any_special && choice.scales_special_pairs;
+  const bool mends = any_special && choice.mends_close_pairs;
+  corrects_pair_style_ = mends || (muted_ && excludes_);
+  lists_special_ = excludes_ || mends ||
+                   (!choice.resting.empty() && has_special_pairs(lmp, force->special_lj));
+  special_.configure(parts_.shortest_cutoff() - (has_sites_ ? 2.0 * tip4p_.offset() : 0.0));
   neighbor_builds_.reset();
   return has_sites_;
 }
 
 // Whatever reorders atoms or changes bonds must also rebuild the neighbor lists. Their counter
 // alone would not do, as each frame of a rerun sets it back to zero.
-void PointCharges::follow_topology(bool positions_on_host,
-                                   const std::function<void(unsigned)>& sync,
-                                   const ListOnDevice& list_on_device) {
-  if (!excludes_ && !has_sites_ && !restores_) return;
-  if (neighbor->ago != 0 && neighbor_builds_ == neighbor->ncalls) return;
+bool PointCharges::follow_topology(bool may_use_device) {
+  if (neighbor->ago != 0 && neighbor_builds_ == neighbor->ncalls) {
+    if (lists_are_on_host() && special_.safe_length() == 0.0) {
+      arrays_.sync_to_host(Mask::positions);
+      special_.follow();
+    }
+    return false;
+  }
   neighbor_builds_ = neighbor->ncalls;
-  device_pairs_ = {};
-  if (!positions_on_host && !need_host_ && list_on_device(device_pairs_)) return;
-
-  using Images = SpecialPairs::Images;
-  Images images = positions_on_host ? Images::as_lammps : Images::any;
-  // A far image of a TIP4P oxygen may lie where its hydrogens have no ghosts.
-  if (has_sites_ || pair_.mode() == Mode::kept_softened) images = Images::closest;
-  sync(Mask::tags | Mask::special | Mask::charges | Mask::types |
-       (images == Images::any ? 0 : Mask::positions));
-  if (excludes_) special_.rebuild(images);
-  if (restores_) {
-    sync(Mask::positions | Mask::groups | Mask::molecules);
-    restored_.rebuild();
+  device_coulomb_ = device_other_ = {};
+  if (!lists_special_ && !has_sites_) return true;
+  if (may_use_device && !need_host() && special_.safe_length() > 0.0 &&
+      arrays_.list_special_pairs(special_.safe_length(), device_coulomb_, device_other_)) {
+    return true;
   }
-  if (!has_sites_) return;
-  std::vector<int> partners;
-  if (excludes_) partners = special_.partners();
-  if (restores_) {
-    partners.insert(partners.end(), restored_.partners().begin(), restored_.partners().end());
-  }
-  tip4p_.rebuild(partners);
+  arrays_.sync_to_host(Mask::tags | Mask::special | Mask::charges | Mask::types | Mask::positions);
+  if (lists_special_) special_.rebuild();
+  if (has_sites_) tip4p_.rebuild(lists_special_ ? special_.partners() : std::vector<int>{});
+  return true;
 }
 
-periodize::Atoms PointCharges::atoms(bool with_exclusions) {
+periodize::Atoms PointCharges::atoms(bool whole) {
   periodize::Atoms atoms;
   atoms.count = atom->nlocal;
   atoms.positions = has_sites_ ? tip4p_.positions() : atom->x[0];
   atoms.charges = atom->q;
-  if (excludes_ && with_exclusions) {
-    atoms.exclusions = device_pairs_.on_device ? device_pairs_ : special_.exclusions();
+  if (excludes_ && whole) {
+    atoms.exclusions = lists_are_on_host() ? special_.coulomb() : device_coulomb_;
   }
-  if (restores_ || atoms.exclusions.first != nullptr) atoms.ghosts = atom->nghost;
+  if (lists_special_) atoms.ghosts = atom->nghost;
   return atoms;
+}
+
+periodize::Exclusions PointCharges::other_special_pairs() const {
+  return lists_are_on_host() ? special_.other() : device_other_;
 }
 
 double* PointCharges::begin_forces() {
@@ -69,13 +67,19 @@ double* PointCharges::begin_forces() {
 }
 
 void PointCharges::correct(const periodize::Atoms& atoms, const periodize::Request& request,
-                           bool split, bool sum_totals, periodize::Totals& totals) const {
-  if (split && restores_) restored_.add(atoms, request, sum_totals, totals);
-  if (atoms.exclusions.first == nullptr || atoms.exclusions.on_device) return;
-  special_.scale_long_pairs(atoms, request, sum_totals, totals);
-  if (pair_.mode() == Mode::kept_softened) {
-    special_.give_back(pair_.parts().all(), atoms, request, sum_totals, totals);
-  }
+                           bool whole, bool sum_totals, periodize::Totals& totals) const {
+  if (!whole || !excludes_ || !lists_are_on_host()) return;
+  HalfPairSum sum(atoms, request);
+  terms_.scale_long_pairs(request.scale, sum);
+  if (sum_totals) add_over_ranks(world, sum.own, totals);
+}
+
+periodize::Totals PointCharges::correct_pair_style(const periodize::Atoms& atoms,
+                                                   const periodize::Request& request) const {
+  arrays_.sync_to_host(Mask::groups | Mask::molecules | Mask::types);
+  HalfPairSum sum(atoms, request);
+  muted_ ? terms_.cancel_pair_style(g_ewald_, sum) : terms_.mend_pair_style(g_ewald_, sum);
+  return sum.own;
 }
 
 void PointCharges::finish_forces() const {
@@ -84,6 +88,11 @@ void PointCharges::finish_forces() const {
 
 void PointCharges::finish_values(double* values, int width) const {
   if (has_sites_) tip4p_.spread(values, width);
+}
+
+std::vector<double> PointCharges::all_positions() const {
+  if (has_sites_) return tip4p_.all_positions();
+  return {atom->x[0], atom->x[0] + 3 * std::ptrdiff_t{atom->nlocal + atom->nghost}};
 }
 
 }  // namespace LAMMPS_NS::Periodize_NS

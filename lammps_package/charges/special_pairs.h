@@ -3,7 +3,6 @@
 
 #include <cstdint>
 #include <set>
-#include <string>
 #include <vector>
 
 #include "periodize/solver.hpp"
@@ -11,55 +10,57 @@
 
 namespace LAMMPS_NS::Periodize_NS {
 
-struct CoulombPart;
-
-/// LAMMPS's special bonds as the solver's exclusions.
+/// LAMMPS's special pairs, each under both of its atoms.
+///
+/// LAMMPS scales the image that is within half a box length along each axis when it builds its
+/// lists, and only within the Coulomb cutoff. The solver scales the nearest image at any distance.
+/// For a short pair that is the same. A long pair is left to the caller.
 class SpecialPairs : protected Pointers {
  public:
   explicit SpecialPairs(LAMMPS* lammps) : Pointers(lammps) {}
 
-  /// Which image of a special neighbor is listed.
-  enum class Images : std::uint8_t {
-    any,        ///< the solver then scales the nearest; this reads no positions
-    closest,    ///< as `give_back` and TIP4P need
-    as_lammps,  ///< any, but a pair whose special image may not be the nearest is a long pair
+  struct LongPair {
+    int atom, entry;
   };
 
-  /// Whether the cell is so small and tilted that long pairs are to be expected.
-  static bool may_be_long(LAMMPS* lmp, double coulomb_cutoff);
+  /// Before each run. `cutoff` is the distance up to which atoms are surely within the Coulomb
+  /// cutoff. It is infinite if the pair style has no Coulomb term.
+  void configure(double cutoff);
+  /// A pair below this length stays short until LAMMPS builds its lists again. That is 0 if LAMMPS
+  /// does not watch the atoms, and `follow` is then needed in each step.
+  [[nodiscard]] double safe_length() const;
 
-  /// Collective.
-  void rebuild(Images images);
-  /// Between runs, the IDs of deleted atoms may go to others.
-  void forget_deleted() { deleted_.clear(); }
-  [[nodiscard]] periodize::Exclusions exclusions() const;
+  /// After each build of LAMMPS's lists. Collective.
+  void rebuild();
+  /// Finds the pairs that have become long since.
+  void follow();
+
+  /// For the solver, in which long pairs have the weight 1.
+  [[nodiscard]] periodize::Exclusions coulomb() const { return with_weights(of_solver_); }
+  /// With the weights of special_bonds for the Coulomb term, and for the other terms.
+  [[nodiscard]] periodize::Exclusions all() const { return with_weights(of_coulomb_); }
+  [[nodiscard]] periodize::Exclusions other() const { return with_weights(of_other_); }
   [[nodiscard]] const std::vector<int>& partners() const { return partner_; }
-
-  /// The long pairs are not among the exclusions. Collective if `sum_totals`.
-  void scale_long_pairs(const periodize::Atoms& atoms, const periodize::Request& request,
-                        bool sum_totals, periodize::Totals& totals) const;
-  /// Adds, to the last bit that matters, what the pair styles subtract from special pairs.
-  /// Collective if `sum_totals`.
-  void give_back(const std::vector<CoulombPart>& parts, const periodize::Atoms& atoms,
-                 const periodize::Request& request, bool sum_totals,
-                 periodize::Totals& totals) const;
+  [[nodiscard]] const std::vector<LongPair>& long_pairs() const { return long_pairs_; }
 
  private:
-  struct LongPair {
-    int atom, image;
-    double weight;
-  };
-
-  bool add_if_long(int i, int first_image, double weight);
+  [[nodiscard]] periodize::Exclusions with_weights(const std::vector<double>& weights) const {
+    return {first_.data(), partner_.data(), weights.data(), ids_.data(), revision_};
+  }
+  /// The length from which a pair is long.
+  [[nodiscard]] double limit() const;
+  void add_images(int i, int first_image, int bonds);
+  void add(int partner, double coulomb, double other);
   void check_missing(std::vector<tagint> missing);
 
+  double cutoff_ = 0.0;
   double short_square_ = 0.0;
-  std::vector<LongPair> long_pairs_;
-  bool any_long_pairs_ = false;  ///< on any rank
   std::set<tagint> deleted_;
-  std::vector<int> first_;
-  std::vector<int> partner_;
-  std::vector<double> weight_;
+  std::vector<int> first_, partner_;
+  std::vector<double> of_coulomb_, of_solver_, of_other_;
+  std::vector<LongPair> long_pairs_;
+  /// The entries whose special image is not on this rank, in rising order.
+  std::vector<int> without_image_;
   std::vector<std::int64_t> ids_;
   std::uint64_t revision_ = 0;
 };

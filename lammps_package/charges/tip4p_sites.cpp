@@ -6,13 +6,11 @@
 #include "angle.h"
 #include "atom.h"
 #include "bond.h"
-#include "comm.h"
 #include "common/atom_map.h"
 #include "common/text.h"
 #include "domain.h"
 #include "error.h"
 #include "force.h"
-#include "neighbor.h"
 #include "pair.h"
 #include "pair/coulomb_parts.h"
 
@@ -50,12 +48,8 @@ Tip4pSites::Model Tip4pSites::read_model(const CoulombPart& part) {
   const auto offset = parameter<double>(lmp, part, "qdist");
   const double length = force->bond->equilibrium_distance(bond_type);
   const double angle = force->angle->equilibrium_angle(angle_type);
-
-  // The pair style would ask for these ghosts itself, if it saw its real cutoff.
-  const double reach = part.script_cutoff + offset + length + neighbor->skin;
-  comm->cutghostuser = std::max(comm->cutghostuser, reach);
   return {parameter<int>(lmp, part, "typeO"), parameter<int>(lmp, part, "typeH"),
-          0.5 * offset / (length * std::cos(0.5 * angle))};
+          0.5 * offset / (length * std::cos(0.5 * angle)), offset};
 }
 
 bool Tip4pSites::configure(const std::vector<CoulombPart>& parts) {
@@ -76,23 +70,23 @@ bool Tip4pSites::configure(const std::vector<CoulombPart>& parts) {
   return found;
 }
 
-bool Tip4pSites::add_water(int oxygen) {
+std::optional<Tip4pSites::Water> Tip4pSites::water_of(int oxygen) const {
   const int first = index_of(*atom, atom->tag[oxygen] + 1);
   const int second = index_of(*atom, atom->tag[oxygen] + 2);
   if (first < 0 || second < 0 || atom->type[first] != model_.hydrogen_type ||
       atom->type[second] != model_.hydrogen_type) {
-    return false;
+    return std::nullopt;
   }
-  waters_.push_back(
-      {oxygen, domain->closest_image(oxygen, first), domain->closest_image(oxygen, second)});
-  return true;
+  return Water{oxygen, domain->closest_image(oxygen, first), domain->closest_image(oxygen, second)};
 }
 
 void Tip4pSites::rebuild(const std::vector<int>& partners) {
   waters_.clear();
   tagint broken = 0;
   const auto visit = [&](int i) {
-    if (atom->type[i] == model_.oxygen_type && !add_water(i)) broken = atom->tag[i];
+    if (atom->type[i] != model_.oxygen_type) return;
+    if (const std::optional<Water> water = water_of(i)) return waters_.push_back(*water);
+    broken = atom->tag[i];
   };
   for (int i = 0; i < atom->nlocal; ++i) visit(i);
   owned_waters_ = waters_.size();
@@ -111,18 +105,37 @@ void Tip4pSites::rebuild(const std::vector<int>& partners) {
   }
 }
 
-const double* Tip4pSites::positions() {
+inline void Tip4pSites::place_site(const Water& water, std::vector<double>& positions) const {
   const double* const* x = atom->x;
-  positions_.assign(x[0], x[0] + 3 * static_cast<std::size_t>(atom->nlocal + atom->nghost));
-  for (const Water& water : waters_) {
-    double* site = &positions_[3 * static_cast<std::size_t>(water.oxygen)];
-    for (int a = 0; a < 3; ++a) {
-      const double oxygen = x[water.oxygen][a];
-      const double arms = (x[water.hydrogen][a] - oxygen) + (x[water.other_hydrogen][a] - oxygen);
-      site[a] = oxygen + model_.hydrogen_share * arms;
-    }
+  double* site = &positions[3 * static_cast<std::size_t>(water.oxygen)];
+  for (int a = 0; a < 3; ++a) {
+    const double oxygen = x[water.oxygen][a];
+    const double arms = (x[water.hydrogen][a] - oxygen) + (x[water.other_hydrogen][a] - oxygen);
+    site[a] = oxygen + model_.hydrogen_share * arms;
   }
+}
+
+const double* Tip4pSites::positions() {
+  positions_.assign(atom->x[0], atom->x[0] + 3 * std::ptrdiff_t{atom->nlocal + atom->nghost});
+  for (const Water& water : waters_) place_site(water, positions_);
   return positions_.data();
+}
+
+std::vector<double> Tip4pSites::all_positions() const {
+  const int count = atom->nlocal + atom->nghost;
+  std::vector<double> positions(atom->x[0], atom->x[0] + 3 * std::ptrdiff_t{count});
+  for (int i = 0; i < count; ++i) {
+    const auto water = atom->type[i] == model_.oxygen_type ? water_of(i) : std::nullopt;
+    if (!water) continue;
+    // At the edge of the ghosts, the closest image of a hydrogen may be that of another molecule.
+    const auto is_far = [&](int hydrogen) {
+      const double* const x = atom->x[i];
+      const double* const y = atom->x[hydrogen];
+      return domain->minimum_image_check(x[0] - y[0], x[1] - y[1], x[2] - y[2]) != 0;
+    };
+    if (!is_far(water->hydrogen) && !is_far(water->other_hydrogen)) place_site(*water, positions);
+  }
+  return positions;
 }
 
 double* Tip4pSites::clear_forces() {

@@ -11,8 +11,12 @@
 #include "common/text.h"
 #include "electrode/potential_matrix.h"
 #include "error.h"
+#include "fix.h"
 #include "force.h"
 #include "kspace.h"
+#include "modify.h"
+#include "pair.h"
+#include "seam/pair_parts.h"
 #include "update.h"
 
 namespace LAMMPS_NS::Periodize_NS {
@@ -36,13 +40,38 @@ void Electrodes::configure(periodize::Options options) {
   of_electrodes_.configure(options);
 }
 
+bool Electrodes::are_defined() const {
+  return !modify->get_fix_by_style("^electrode/").empty();
+}
+
+void Electrodes::after_pair_init() const {
+  Pair* const coulomb = force->pair == nullptr ? nullptr : force->pair_match("coul", 0, 1);
+  if (!are_defined() || coulomb == nullptr) return;
+  const Fix& fix = *modify->get_fix_by_style("^electrode/").front();
+  int members = static_cast<int>(std::count_if(atom->mask, atom->mask + atom->nlocal,
+                                               [&](int mask) { return (mask & fix.groupbit) != 0; }));
+  MPI_Allreduce(MPI_IN_PLACE, &members, 1, MPI_INT, MPI_MAX, world);
+  if (update->whichflag != 0 && members == 0) {
+    error->all(FLERR, text("Kspace style periodize finds no atoms in the groups of fix ", fix.id,
+                           ". Define the electrodes before the fix"));
+  }
+  // The fix takes the cutoffs of its potentials from the first sub-style with "coul" in its name.
+  // LAMMPS leaves those unset for the types that the sub-style does not serve.
+  for (const PairPart& part : pair_parts(lmp)) {
+    for (int i = 1; part.pair == coulomb && i <= atom->ntypes; ++i) {
+      for (int j = 1; j <= atom->ntypes; ++j) {
+        if (!part.covers(i, j)) coulomb->cutsq[i][j] = force->pair->cutsq[i][j];
+      }
+    }
+  }
+}
+
 void Electrodes::add_potentials(const GroupPotential::Task& task, double* potentials) {
   if (split_ && force->kspace->tip4pflag != 0) {
     error->all(FLERR, text("Kspace style periodize cannot use fix electrode with TIP4P under an ",
                            "Ewald split, as the fix puts its share of the charge on the oxygen. ",
                            "Use split no"));
   }
-  if (task.complement) lists_.trim();
   (task.complement ? of_electrolyte_ : of_electrodes_).add(task, potentials);
 
   // The solver leaves out an atom's potential at its own place, and the fix subtracts it.

@@ -4,7 +4,6 @@
 #include <string>
 #include <vector>
 
-#include "electrode/fix_lists.h"
 #include "electrode/group_potential.h"
 #include "periodize/solver.hpp"
 #include "pointers.h"
@@ -18,12 +17,13 @@ namespace LAMMPS_NS::Periodize_NS {
 class Electrodes : protected Pointers {
  public:
   explicit Electrodes(LAMMPS* lammps)
-      : Pointers(lammps), lists_(lammps), of_electrolyte_(lammps), of_electrodes_(lammps) {}
+      : Pointers(lammps), of_electrolyte_(lammps), of_electrodes_(lammps) {}
 
   /// Before each run, with the options of the forces.
   void configure(periodize::Options options);
-  /// Between Pair::init and Neighbor::init, once g_ewald and the pair style's cutoffs are set.
-  void after_pair_init() { lists_.keep_cutoffs(); }
+  [[nodiscard]] bool are_defined() const;
+  /// Between Pair::init and Neighbor::init. Collective.
+  void after_pair_init() const;
 
   /// Collective, as is the next.
   void add_potentials(const GroupPotential::Task& task, double* potentials);
@@ -39,7 +39,6 @@ class Electrodes : protected Pointers {
   [[nodiscard]] std::vector<periodize::Vector> gather_positions(const bigint* rows) const;
 
   bool split_ = false;
-  FixLists lists_;
   GroupPotential of_electrolyte_;
   GroupPotential of_electrodes_;
 };

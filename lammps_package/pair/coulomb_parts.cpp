@@ -1,7 +1,7 @@
 #include "pair/coulomb_parts.h"
 
 #include <algorithm>
-#include <numeric>
+#include <cmath>
 
 #include "atom.h"
 #include "common/text.h"
@@ -25,10 +25,16 @@ double* const* scales_of(const CoulombPart& part) {
 
 }  // namespace
 
-void CoulombParts::collect(const std::set<std::string>& vouched, bool like_ewald) {
+bool computes(const PairPart& part) {
+  return part.pair->compute_flag != 0 && (part.hybrid == nullptr || part.hybrid->compute_flag != 0);
+}
+
+void CoulombParts::collect(const std::set<std::string>& vouched) {
   parts_.clear();
+  rivals_.clear();
+  reason_to_split_.clear();
   stranger_.clear();
-  std::vector<CoulombPart> others;
+  std::vector<CoulombPart> tables, others;
   for (const PairPart& found : pair_parts(lmp)) {
     CoulombPart part{found, rule_for(found.style, *found.pair, vouched)};
     const PairRole role = part.rule.role;
@@ -39,47 +45,126 @@ void CoulombParts::collect(const std::set<std::string>& vouched, bool like_ewald
       continue;
     }
     int dimensions = 0;
-    auto* cutoff = static_cast<double*>(part.pair->extract("cut_coul", dimensions));
+    const auto* cutoff = static_cast<double*>(part.pair->extract("cut_coul", dimensions));
     if (cutoff != nullptr && dimensions == 0) {
-      part.cutoff = cutoff;
-      part.script_cutoff = *cutoff;
+      part.cutoff = *cutoff;
     } else {
       part.rule.role = PairRole::needs_split;
     }
-    part.script_table_bits = part.pair->ncoultablebits;
-    parts_.push_back(part);
+    (plain_name(part.style) == "table" ? tables : parts_).push_back(part);
   }
-  for (const CoulombPart& part : others) check_beside_ewald(part, like_ewald);
+  // Beside another real-space term, a table may have its keyword only to be accepted.
+  (parts_.empty() ? parts_ : rivals_) = tables;
+  for (const CoulombPart& part : parts_) {
+    if (part.scaled) reason_to_split_ = text("hybrid/scaled scales pair style ", part.style);
+    if (part.rule.role != PairRole::needs_split) continue;
+    reason_to_split_ = text("pair style ", part.style, " needs a true Ewald sum");
+  }
+  for (const CoulombPart& part : others) add_beside_ewald(part);
+  find_flaws();
 }
 
 // Beside a real-space term, the script was written for an Ewald sum, and means what that gives.
 // Alone, a style may be the script's whole model of the charges.
-void CoulombParts::check_beside_ewald(const CoulombPart& part, bool like_ewald) {
-  const std::string twice = "it has a Coulomb term of its own, which would count twice. ";
+void CoulombParts::add_beside_ewald(const CoulombPart& part) {
   const std::string vouch = text("say so with: kspace_modify nocoul ", plain_name(part.style));
   if (!can_split()) {
     if (part.rule.role == PairRole::unknown) {
       refuse(error, part, "it is not known to be free of Coulomb terms. If it is, " + vouch);
     }
     refuse(error, part,
-           twice + (part.rule.role == PairRole::own_charges
-                        ? "If the atoms' charges are meant to act as well, " + vouch
-                        : "Use a coul/long style, or one without Coulomb such as lj/cut"));
+           "it has a Coulomb term of its own, which would count twice. " +
+               (part.rule.role == PairRole::own_charges
+                    ? "If the atoms' charges are meant to act as well, " + vouch
+                    : "Use a coul/long style, or one without Coulomb such as lj/cut"));
   }
   if (part.rule.role == PairRole::unknown) stranger_ = part.style;
-  if (part.rule.role != PairRole::own_sum || like_ewald) return;
-  const std::vector<int> types = charged_types();
-  for (const int i : types) {
-    if (std::any_of(types.begin(), types.end(), [&](int j) { return part.covers(i, j); })) {
-      refuse(error, part, twice + "If that is meant, split ewald gives what PPPM does");
+  if (part.rule.role == PairRole::own_sum) rivals_.push_back(part);
+}
+
+void CoulombParts::find_flaws() {
+  flaws_.clear();
+  by_types_.clear();
+  if (parts_.empty() || parts_.front().hybrid == nullptr) return;
+  if (plain_name(force->pair_style) == "hybrid/molecular") {
+    for (const int k : {0, 1}) molecular_[k] = pair_parts(lmp).at(k).pair;
+    if (!rivals_.empty()) reason_to_split_ = "hybrid/molecular divides the pairs by molecule";
+    return;
+  }
+  by_types_.assign(atom->ntypes + 1, std::vector<const CoulombPart*>(atom->ntypes + 1));
+  for (int i = 1; i <= atom->ntypes; ++i) {
+    for (int j = i; j <= atom->ntypes; ++j) {
+      by_types_[i][j] = by_types_[j][i] = find([&](auto& part) { return part.covers(i, j); });
+      if (std::string cause = flaw_between(i, j); !cause.empty()) flaws_.push_back({i, j, cause});
     }
   }
 }
 
+std::string CoulombParts::flaw_between(int i, int j) const {
+  // Sub-styles of one name all seem to cover what any does, so their own coefficients decide.
+  std::set<std::string> names;
+  int with_coefficients = 0;
+  for (const CoulombPart& part : parts_) {
+    if (!part.covers(i, j)) continue;
+    names.insert(part.style);
+    with_coefficients += part.pair->allocated != 0 ? part.pair->setflag[i][j] : 0;
+  }
+  const int count = std::max(static_cast<int>(names.size()), with_coefficients);
+  if (count != 1) return text("there are ", count, " Coulomb sub-styles");
+  for (const CoulombPart& rival : rivals_) {
+    if (rival.covers(i, j)) return text("pair style ", rival.style, " may add a Coulomb term");
+  }
+  const CoulombPart* const water = find([](auto& part) { return part.pair->tip4pflag != 0; });
+  if (water == nullptr || by_types_[i][j]->pair->tip4pflag != 0) return "";
+  int dimensions = 0;
+  const auto* const oxygen = static_cast<int*>(water->pair->extract("typeO", dimensions));
+  if (oxygen != nullptr && *oxygen != i && *oxygen != j) return "";
+  return text("pair style ", by_types_[i][j]->style, " leaves the TIP4P charge on the oxygen");
+}
+
+const CoulombPart* CoulombParts::between_types(int type, int other_type) const {
+  if (!by_types_.empty()) return by_types_[type][other_type];
+  return parts_.empty() ? nullptr : &parts_.front();
+}
+
+// The first sub-style of hybrid/molecular acts within molecules, and the second between them.
+const CoulombPart* CoulombParts::between(int i, int j) const {
+  if (parts_.empty() || parts_.front().hybrid == nullptr || !by_types_.empty()) {
+    return between_types(atom->type[i], atom->type[j]);
+  }
+  const Pair* const acting = molecular_[atom->molecule[i] == atom->molecule[j] ? 0 : 1];
+  return find([&](auto& part) { return part.pair == acting; });
+}
+
+int CoulombParts::first_place() const {
+  const std::vector<PairPart> all = pair_parts(lmp);
+  for (std::size_t k = 0; k < all.size() && !parts_.empty(); ++k) {
+    if (all[k].pair == parts_.front().pair) return static_cast<int>(k);
+  }
+  return -1;
+}
+
 double CoulombParts::longest_cutoff() const {
   double longest = 0.0;
-  for (const CoulombPart& part : parts_) longest = std::max(longest, part.script_cutoff);
+  for (const CoulombPart& part : parts_) longest = std::max(longest, part.cutoff);
   return longest;
+}
+
+double CoulombParts::shortest_cutoff() const {
+  double shortest = HUGE_VAL;
+  for (const CoulombPart& part : parts_) shortest = std::min(shortest, part.cutoff);
+  return shortest;
+}
+
+// Linear interpolation loses a factor of 4 with each bit less, down to the single precision of the
+// table's index. LAMMPS's polynomials are good to 1.5e-7.
+double CoulombParts::table_error() const {
+  double largest = 1.5e-7;
+  for (const CoulombPart& part : parts_) {
+    const int bits = part.pair->ncoultablebits;
+    if (bits != 0) largest = std::max({largest, 4e-7, 15.0 * std::pow(0.25, bits)});
+  }
+  return largest;
 }
 
 bool CoulombParts::can_split() const {
@@ -87,7 +172,7 @@ bool CoulombParts::can_split() const {
 }
 
 bool CoulombParts::are_softened() const {
-  return find([](auto& part) { return part.rule.softening > 0.0; }) != nullptr;
+  return find([](auto& part) { return part.rule.softened; }) != nullptr;
 }
 
 bool CoulombParts::charges_may_overlap() const {
@@ -108,31 +193,15 @@ std::vector<int> CoulombParts::charged_types() const {
 }
 
 std::string CoulombParts::uneven_coverage(bool uncharged_types_too) const {
-  // Under hybrid/molecular the two sub-styles divide the pairs by molecule, and not by type.
-  if (parts_.empty() || parts_.front().hybrid == nullptr ||
-      plain_name(force->pair_style) == "hybrid/molecular") {
-    return "";
-  }
-  std::vector<int> types(atom->ntypes);
-  std::iota(types.begin(), types.end(), 1);
-  if (!uncharged_types_too) types = charged_types();
-  for (const int i : types) {
-    for (const int j : types) {
-      // Sub-styles of one name all seem to cover what any does, so their own coefficients decide.
-      const auto [low, high] = std::minmax(i, j);
-      std::set<std::string> names;
-      int with_coefficients = 0;
-      for (const CoulombPart& part : parts_) {
-        if (!part.covers(i, j)) continue;
-        names.insert(part.style);
-        with_coefficients += part.pair->allocated != 0 ? part.pair->setflag[low][high] : 0;
-      }
-      const int count = std::max(static_cast<int>(names.size()), with_coefficients);
-      if (count != 1) {
-        return text("there are ", count, " Coulomb sub-styles between the ",
-                    uncharged_types_too ? "" : "charged ", "atom types ", i, " and ", j);
-      }
-    }
+  if (flaws_.empty()) return "";
+  const std::vector<int> charged = uncharged_types_too ? std::vector<int>{} : charged_types();
+  const auto counts = [&](int type) {
+    return uncharged_types_too || std::binary_search(charged.begin(), charged.end(), type);
+  };
+  for (const Flaw& flaw : flaws_) {
+    if (!counts(flaw.type) || !counts(flaw.other_type)) continue;
+    return text(flaw.cause, " between the ", uncharged_types_too ? "" : "charged ", "atom types ",
+                flaw.type, " and ", flaw.other_type);
   }
   return "";
 }
@@ -144,7 +213,7 @@ bool CoulombParts::smearing_is_off() const {
   const int charge = static_cast<int>(
       std::find_if(atom->q, atom->q + atom->nlocal, [](double q) { return q != 0.0; }) - atom->q);
   const auto is_bare = [&](const CoulombPart& part, int i, int j) {
-    const double distance = 1e-3 * part.script_cutoff;
+    const double distance = 1e-3 * part.cutoff;
     double unused = 0.0;
     return part.rule.smeared && part.covers(i, j) && part.pair->cutsq[i][j] > 0.0 &&
            part.pair->single(charge, charge, i, j, distance * distance, 1.0, 0.0, unused) == 0.0;

@@ -1,6 +1,7 @@
 #ifndef LMP_PERIODIZE_COULOMB_PARTS_H
 #define LMP_PERIODIZE_COULOMB_PARTS_H
 
+#include <array>
 #include <set>
 #include <string>
 #include <vector>
@@ -11,14 +12,14 @@
 
 namespace LAMMPS_NS::Periodize_NS {
 
-/// A pair style or sub-style, its rule, and the settings that the script gave it.
 struct CoulombPart : PairPart {
   PairRule rule;
-  /// Null if it does not tell its Coulomb cutoff.
-  double* cutoff = nullptr;
-  double script_cutoff = 0.0;
-  int script_table_bits = 0;
+  /// The Coulomb cutoff, or 0 if the style does not tell it.
+  double cutoff = 0.0;
 };
+
+/// False after `pair_modify compute no`.
+bool computes(const PairPart& part);
 
 /// The parts of the pair style that share in the long-range Coulomb sum, and questions about them.
 /// Those that look at the charges are collective.
@@ -26,10 +27,8 @@ class CoulombParts : protected Pointers {
  public:
   explicit CoulombParts(LAMMPS* lammps) : Pointers(lammps) {}
 
-  /// Refuses a pair style that is no sum of point charges or would count them twice. With
-  /// `like_ewald`, a second Coulomb term beside a real-space one is taken to be meant.
-  void collect(const std::set<std::string>& vouched, bool like_ewald);
-  void clear() { parts_.clear(); }
+  /// Refuses a pair style that is no sum of point charges, or would count them twice.
+  void collect(const std::set<std::string>& vouched);
 
   [[nodiscard]] const std::vector<CoulombPart>& all() const { return parts_; }
   /// The first part that passes a test, or null.
@@ -40,14 +39,28 @@ class CoulombParts : protected Pointers {
     }
     return nullptr;
   }
+  /// The part that acts between two types, or two atoms. Null if none does.
+  [[nodiscard]] const CoulombPart* between_types(int type, int other_type) const;
+  [[nodiscard]] const CoulombPart* between(int i, int j) const;
+
+  /// The place of the first among all parts of the pair style, or -1.
+  [[nodiscard]] int first_place() const;
+  /// A clause on a part that only a split gets right, or "".
+  [[nodiscard]] const std::string& reason_to_split() const { return reason_to_split_; }
   /// A sub-style beside them that periodize does not know, or "".
   [[nodiscard]] const std::string& stranger() const { return stranger_; }
   [[nodiscard]] double longest_cutoff() const;
+  /// Infinite if there are no parts.
+  [[nodiscard]] double shortest_cutoff() const;
+  /// The largest error of a part's erfc, as a share of a pair's bare force.
+  [[nodiscard]] double table_error() const;
+  [[nodiscard]] bool has_flaws() const { return !flaws_.empty(); }
   [[nodiscard]] bool can_split() const;
   [[nodiscard]] bool are_softened() const;
   [[nodiscard]] bool charges_may_overlap() const;
 
-  /// A clause on the first pair of charged atom types that has not exactly one part, or "".
+  /// A clause on the first pair of charged atom types whose Coulomb term is not exactly one
+  /// real-space term, or "".
   [[nodiscard]] std::string uneven_coverage(bool uncharged_types_too) const;
   /// Whether dpd/coul/slater/long leaves charged types with a bare 1/r. Needs Pair::init.
   [[nodiscard]] bool smearing_is_off() const;
@@ -58,10 +71,24 @@ class CoulombParts : protected Pointers {
   [[nodiscard]] const CoulombPart* scaled_part(double allowed) const;
 
  private:
-  void check_beside_ewald(const CoulombPart& part, bool like_ewald);
+  void add_beside_ewald(const CoulombPart& part);
+  void find_flaws();
+  [[nodiscard]] std::string flaw_between(int type, int other_type) const;
   [[nodiscard]] std::vector<int> charged_types() const;
 
+  struct Flaw {
+    int type, other_type;
+    std::string cause;
+  };
+
   std::vector<CoulombPart> parts_;
+  /// Sub-styles that must not act between charges without a split: tables with an erfc in them, and
+  /// styles with a Coulomb sum of their own.
+  std::vector<CoulombPart> rivals_;
+  std::vector<Flaw> flaws_;
+  std::vector<std::vector<const CoulombPart*>> by_types_;
+  std::array<const Pair*, 2> molecular_{};  ///< the sub-styles of hybrid/molecular
+  std::string reason_to_split_;
   std::string stranger_;
 };
 

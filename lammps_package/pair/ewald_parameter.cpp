@@ -41,11 +41,8 @@ double EwaldParameter::for_accuracy(double accuracy, double unit) const {
   return std::sqrt(std::max(1.0, std::log(unit / accuracy))) / cutoff_;
 }
 
-double EwaldParameter::force_error(double g, int table_bits) const {
-  // Linear interpolation loses a factor of 4 with each bit less, down to the single precision of
-  // the table's index. The polynomial is good to 1.5e-7.
-  const double of_erfc = table_bits == 0 ? 1e-7 : std::max(4e-7, 15.0 * std::pow(0.25, table_bits));
-  return full_error_ * std::hypot(std::exp(-g * g * cutoff_ * cutoff_), of_erfc);
+double EwaldParameter::force_error(double g, double table_error) const {
+  return full_error_ * std::hypot(std::exp(-g * g * cutoff_ * cutoff_), table_error);
 }
 
 }  // namespace LAMMPS_NS::Periodize_NS

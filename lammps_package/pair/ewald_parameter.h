@@ -17,7 +17,7 @@ class EwaldParameter : protected Pointers {
   /// The g at which the RMS force error is `accuracy`. `unit` is the force of two unit charges.
   [[nodiscard]] double for_accuracy(double accuracy, double unit) const;
   /// The RMS force error from the cutoff and from LAMMPS's approximations of erfc.
-  [[nodiscard]] double force_error(double g, int table_bits) const;
+  [[nodiscard]] double force_error(double g, double table_error) const;
 
  private:
   [[nodiscard]] double extent_of_atoms(int axis) const;

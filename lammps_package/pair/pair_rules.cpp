@@ -8,8 +8,7 @@ namespace {
 
 // Every name in these lists has a blank on both sides.
 
-// PairRole::plain. Each gives `cut_coul` through extract(), works with that cutoff at 0, and reads
-// one half neighbor list in any order.
+// These have PairRole::plain. Each gives `cut_coul` through extract().
 constexpr const char* point_charge_styles =
     " born/coul/long buck/coul/long buck/long/coul/long coul/long lj/charmm/coul/long"
     " lj/charmmfsw/coul/long lj/class2/coul/long lj/cut/coul/long lj/cut/tip4p/long"
@@ -47,26 +46,14 @@ constexpr const char* styles_without_coulomb =
     " sw/mod table tdpd tersoff tersoff/mod tersoff/mod/c tersoff/table tersoff/zbl thole"
     " threebody/table tracker tri/lj uf3 ufm wf/cut ylz yukawa yukawa/colloid zbl zero ";
 
-// Those of them that are sums over one half neighbor list, and common beside point charges.
-constexpr const char* pairwise_styles =
-    " beck born buck lj/class2 lj/cubic lj/cut lj/expand lj/gromacs lj/sdk lj/smooth"
-    " lj/smooth/linear lj/spica lj96/cut mie/cut morse nm/cut ";
-
 constexpr const char* styles_with_own_electrostatics =
     " amoeba awpmd/cut comb comb3 eff/cut hippo mbx reax/c reaxff runner smtbq ";
 
 // Their short-ranged Coulomb terms use charges of their own, and not those of the atoms.
 constexpr const char* styles_with_own_charges = " eim vashishta vashishta/table ";
 
-// EPS_EWALD of the CORESHELL and DRUDE packages, which is in the script's own length unit.
-constexpr double lammps_softening = 1e-6;
-
 bool contains(const std::string& word, const char* part) {
   return word.find(part) != std::string::npos;
-}
-
-bool is_offloaded(const std::string& style) {
-  return ends_with(style, "/gpu") || ends_with(style, "/intel");
 }
 
 std::string refusal_by_kind(const std::string& name, const Pair& pair) {
@@ -92,13 +79,6 @@ PairRole role_of_unlisted(const std::string& name, const Pair& pair, bool vouche
 
 }  // namespace
 
-bool is_pairwise(const std::string& style) {
-  const std::string name = plain_name(style);
-  return !is_offloaded(style) &&
-         (listed(name, pairwise_styles) || listed(name, point_charge_styles) ||
-          listed(name, core_shell_styles));
-}
-
 bool has_real_space_term(const Pair& pair) {
   return pair.ewaldflag != 0 || pair.pppmflag != 0;
 }
@@ -113,12 +93,12 @@ PairRule rule_for(const std::string& style, const Pair& pair,
 
   PairRule rule;
   rule.refusal = refusal_by_kind(name, pair);
-  rule.softening = core_shell || thole ? lammps_softening : 0.0;
+  rule.softened = core_shell || thole;
   rule.smeared = listed(name, slater_styles);
   if (core_shell || listed(name, point_charge_styles)) {
     rule.role = is_offloaded(style) ? PairRole::needs_split : PairRole::plain;
   } else if (thole || rule.smeared || screened || name == "coul/exclude") {
-    rule.role = is_offloaded(style) ? PairRole::needs_split : PairRole::needs_cutoff;
+    rule.role = is_offloaded(style) ? PairRole::needs_split : PairRole::own_term;
   } else if (name != "table" && listed(name, styles_without_coulomb)) {
     rule.role = PairRole::no_coulomb;
   } else {

@@ -15,7 +15,7 @@ namespace LAMMPS_NS::Periodize_NS {
 enum class PairRole : std::uint8_t {
   no_coulomb,
   plain,         ///< Ewald's real-space term and nothing else within the Coulomb cutoff
-  needs_cutoff,  ///< a short-ranged term of its own beside that, which does not depend on g_ewald
+  own_term,      ///< a short-ranged term of its own beside that, which does not depend on g_ewald
   needs_split,   ///< a real-space term that is not known to vanish with a huge g_ewald
   own_sum,       ///< a Coulomb sum of its own
   own_charges,   ///< a Coulomb term of charges that are among its parameters
@@ -26,8 +26,8 @@ struct PairRule {
   PairRole role = PairRole::unknown;
   /// Why the style is no sum of point charges, and the cure. Empty if it is one.
   std::string refusal;
-  /// It subtracts q q' / (r + softening) in place of q q' / r.
-  double softening = 0.0;
+  /// Whether it adds a little to the distance of a special pair, so that a shell may lie on its core.
+  bool softened = false;
   /// Whether it cancels 1/r at short range, so that charges may overlap.
   bool smeared = false;
 };
@@ -37,9 +37,6 @@ PairRule rule_for(const std::string& style, const Pair& pair, const std::set<std
 
 /// Whether the style says that it is one half of an Ewald sum.
 bool has_real_space_term(const Pair& pair);
-
-/// Whether the style is known to ask for one half neighbor list, and to read it in any order.
-bool is_pairwise(const std::string& style);
 
 }  // namespace LAMMPS_NS::Periodize_NS
 

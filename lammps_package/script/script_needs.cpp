@@ -2,76 +2,69 @@
 
 #include <array>
 
-#include "common/hooks.h"
 #include "common/text.h"
 #include "compute.h"
 #include "fix.h"
 #include "input.h"
 #include "lammps.h"
 #include "modify.h"
-#include "neighbor.h"
 #include "output.h"
 #include "seam/hidden_settings.h"
 #include "seam/style_names.h"
-#include "update.h"
 
 namespace LAMMPS_NS::Periodize_NS {
-namespace {
-
-std::string title(Kind kind, const std::string& style) {
-  constexpr std::array kinds{"compute", "fix", "bond style", "dump", "command"};
-  return text(kinds[static_cast<int>(kind)], " ", style);
-}
-
-}  // namespace
 
 ScriptNeeds::ScriptNeeds(LAMMPS* lmp) {
-  add_command(lmp);
-  add_fixes_and_computes(lmp);
+  // Within `run every`, a run may find the name of the last command between its pieces here. That
+  // can only add needs. The commands that are built into Input cannot grow in number from outside.
+  const std::string command = lmp->input->command != nullptr ? lmp->input->command : "";
+  if (is_command_style(lmp, command) || listed_needs(Kind::command, command)) {
+    add(Kind::command, command);
+  }
+  for (const Fix* fix : lmp->modify->get_fix_list()) add(Kind::fix, fix->style);
   for (Dump* dump : lmp->output->get_dump_list()) add(Kind::dump, style_of(lmp, dump));
   for (const std::string& style : bond_styles_in_use(lmp)) add(Kind::bond, style);
-}
 
-void ScriptNeeds::add_fixes_and_computes(LAMMPS* lmp) {
-  for (const Fix* fix : lmp->modify->get_fix_list()) add(Kind::fix, fix->style);
   const std::vector<Compute*> computes = lmp->modify->get_compute_list();
   for (const Compute* compute : computes) {
-    const bool has_terms = (add(Kind::compute, compute->style) & Need::terms) != 0;
-    if (has_terms && !keeps_pair_with_kspace(lmp, *compute)) {
-      add_share(text("compute ", compute->style, " takes the pair and kspace terms apart"));
+    unsigned needs = add(Kind::compute, compute->style);
+    if ((needs & Need::terms) != 0 && !keeps_pair_with_kspace(lmp, *compute)) {
+      needs_ |= needs |= Need::tallies;
+      reasons_.emplace_back(Need::tallies,
+                            text("compute ", compute->style, " takes the pair and kspace terms apart"));
     }
+    if ((needs & Need::tallies) == 0) continue;
+    const bool unknown = !listed_needs(Kind::compute, compute->style);
+    shares_.energy |= unknown || compute->peflag != 0;
+    shares_.virial |= unknown || compute->pressflag != 0;
+    shares_.atom_energies |= unknown || compute->peatomflag != 0;
+    shares_.atom_virials |= unknown || compute->pressatomflag != 0;
   }
-}
-
-// Within `run every`, a run may find the name of the last command between its pieces here. That
-// can only add needs.
-void ScriptNeeds::add_command(LAMMPS* lmp) {
-  const std::string name = lmp->input->command != nullptr ? lmp->input->command : "";
-  // The commands that are built into Input cannot grow in number from outside.
-  if (is_command_style(lmp, name) || listed_needs(Kind::command, name)) {
-    add(Kind::command, name);
-  }
-  // A command or a caller of the library asks for its list before it initializes LAMMPS.
-  if (lmp->update->whichflag == 0 || lmp->neighbor->nrequest > 0) needs_ |= Need::lists;
 }
 
 unsigned ScriptNeeds::add(Kind kind, const std::string& style) {
-  if (style == hook_style) return Need::nothing;
   const std::optional<unsigned> known = listed_needs(kind, style);
-  const unsigned needs = known.value_or(Need::share | Need::charges | Need::digits);
+  // A compute or a dump only looks on, so it can get what PPPM shows it without a split.
+  const unsigned of_stranger = kind == Kind::compute || kind == Kind::dump
+                                   ? Need::single | Need::tallies | Need::awake
+                                   : Need::split | Need::own_pairs;
+  const unsigned needs = known.value_or(of_stranger | Need::digits);
   needs_ |= needs;
-  if ((needs & Need::share) != 0) {
-    add_share(text(title(kind, style), known ? " needs" : " is unknown to periodize and may need",
-                   " the pair style's share of Coulomb"));
-  }
-  if ((needs & Need::scale) != 0 && scaler_.empty()) scaler_ = title(kind, style);
+
+  constexpr std::array kinds{"compute", "fix", "bond style", "dump", "command"};
+  const char* claim = " needs the pair style's share of Coulomb";
+  if ((needs & Need::own_pairs) != 0) claim = " needs the pair style to read its own list";
+  if ((needs & Need::scale) != 0) claim = " may scale a part of Coulomb";
+  if (!known) claim = " is unknown to periodize and may need the pair style's share of Coulomb";
+  reasons_.emplace_back(needs, text(kinds[static_cast<int>(kind)], " ", style, claim));
   return needs;
 }
 
-// Whoever asks the pair style about pairs finds them in a neighbor list.
-void ScriptNeeds::add_share(const std::string& reason) {
-  needs_ |= Need::share | Need::lists;
-  if (reason_for_share_.empty()) reason_for_share_ = reason;
+std::string ScriptNeeds::reason_for(unsigned need) const {
+  for (const auto& [needs, reason] : reasons_) {
+    if ((needs & need) != 0) return reason;
+  }
+  return "";
 }
 
 }  // namespace LAMMPS_NS::Periodize_NS

@@ -12,28 +12,32 @@ enum class Kind : std::uint8_t { compute, fix, bond, dump, command };
 
 namespace Need {
 inline constexpr unsigned nothing = 0;
-/// The pair style's share of Coulomb, as it is with an Ewald sum.
-inline constexpr unsigned share = 1;
-/// That share, if its keywords name only one of the terms pair and kspace.
-inline constexpr unsigned terms = 2;
-/// That share, if the pair style has a scale for its Coulomb term.
-inline constexpr unsigned scale = 4;
-/// The script's cutoffs for all atom types: in the pair style, for ghosts, and in lists of its own.
-inline constexpr unsigned cutoffs = 8;
-/// Those, and the pair style's neighbor list as LAMMPS builds it.
-inline constexpr unsigned lists = 16;
-/// A Coulomb sum that stays right when atom types become charged during a run.
-inline constexpr unsigned charges = 32;
+/// Ewald's real-space term in Pair::single.
+inline constexpr unsigned single = 1;
+/// That term in the energy or the virial that the pair style adds up.
+inline constexpr unsigned tallies = 2;
+/// The same, if its keywords name only one of the terms pair and kspace.
+inline constexpr unsigned terms = 4;
+/// A pair style that answers between the steps, as it calls Pair::compute alone or reads its list.
+inline constexpr unsigned awake = 8;
+/// A pair style that computes the forces itself, from LAMMPS's list.
+inline constexpr unsigned own_pairs = 16;
+/// A true Ewald split in each step.
+inline constexpr unsigned split = 32;
+/// Coefficients and scales that are followed during a run.
+inline constexpr unsigned scale = 64;
 /// Double precision, as it takes differences of nearby forces or stresses.
-inline constexpr unsigned digits = 64;
+inline constexpr unsigned digits = 128;
 /// Double precision whenever the energy is asked for, as it takes differences of nearby energies.
-inline constexpr unsigned energy_digits = 128;
+inline constexpr unsigned energy_digits = 256;
+/// The same for the short-range kernel alone, as it compares the energies of Monte Carlo trials.
+inline constexpr unsigned trials = 512;
 /// A tight accuracy, as it takes derivatives of the forces, which magnify their error.
-inline constexpr unsigned curvature = 256;
+inline constexpr unsigned curvature = 1024;
 /// The same solver parameters throughout a run, as it compares energies of different steps.
-inline constexpr unsigned fixed_plan = 512;
+inline constexpr unsigned fixed_plan = 2048;
 /// For scripts/check-style-table alone: its source looks as if it needed more than it does.
-inline constexpr unsigned checked = 1024;
+inline constexpr unsigned checked = 4096;
 }  // namespace Need
 
 /// Empty for a style that the table does not know.

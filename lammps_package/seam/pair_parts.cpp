@@ -118,10 +118,4 @@ std::vector<PairPart> pair_parts(LAMMPS* lmp) {
   return {PairPart{lmp->force->pair, style}};
 }
 
-// It is the first of the style's restart settings, and Pair::extract does not offer it.
-double switching_distance(LAMMPS* lmp) {
-  if (!starts_with(lmp->force->pair_style, "lj/charmm")) return 0.0;
-  return Record(lmp, &Pair::write_restart_settings).next<double>();
-}
-
 }  // namespace LAMMPS_NS::Periodize_NS

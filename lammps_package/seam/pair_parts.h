@@ -35,9 +35,6 @@ std::vector<PairPart> pair_parts(LAMMPS* lmp);
 /// The bytes that `write`, such as Pair::write_restart_settings, sends to a file.
 std::string written_by(LAMMPS* lmp, Pair* pair, void (Pair::*write)(FILE*));
 
-/// Where a CHARMM pair style starts to switch its potential off; 0 for other styles.
-double switching_distance(LAMMPS* lmp);
-
 }  // namespace LAMMPS_NS::Periodize_NS
 
 #endif

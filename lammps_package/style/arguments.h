@@ -1,7 +1,7 @@
 #ifndef LMP_PERIODIZE_ARGUMENTS_H
 #define LMP_PERIODIZE_ARGUMENTS_H
 
-#include "pair/mode_choice.h"
+#include "pair/way.h"
 #include "periodize/solver.hpp"
 
 namespace LAMMPS_NS {

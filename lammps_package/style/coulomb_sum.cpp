@@ -50,7 +50,7 @@ periodize::Totals CoulombSum::evaluate(const periodize::Atoms& atoms,
     if (review) solver_->review(atoms);
     totals = solver_->evaluate(atoms, request);
   });
-  charges_.correct(atoms, request, options_.splitting != 0.0, sum_totals, totals);
+  charges_.correct(atoms, request, options_.splitting == 0.0, sum_totals, totals);
   if (parameters_unlogged_) {
     parameters_unlogged_ = false;
     log_parameters(lmp, solver_->report(), std::abs(request.scale), force_unit_);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "atom.h"
+#include "charges/point_charges.h"
 #include "force.h"
 #include "style/coulomb_sum.h"
 
@@ -27,7 +28,7 @@ void GroupSums::record_charges() {
 
 // The sum is linear in the charges, so reversing the sources changes the field by twice theirs.
 // Unlike zeroing the others, that leaves the solver the same atoms, and so the same parameters.
-std::array<double, 4> GroupSums::between(Sets sets, CoulombSum& sum, periodize::Atoms atoms,
+std::array<double, 4> GroupSums::between(Sets sets, CoulombSum& sum, PointCharges& points,
                                          periodize::Request request) const {
   const std::size_t count = atom->nlocal;
   int has_targets = 0;
@@ -38,6 +39,8 @@ std::array<double, 4> GroupSums::between(Sets sets, CoulombSum& sum, periodize::
   std::array<double, 4> result{};
   if (has_targets == 0) return result;
 
+  const bool whole = sum.options().splitting == 0.0;
+  periodize::Atoms atoms = points.atoms(whole);
   std::vector<double> charges(atom->q, atom->q + count + atoms.ghosts);
   atoms.charges = charges.data();
   std::vector<double> potentials(count + 1);
@@ -46,6 +49,7 @@ std::array<double, 4> GroupSums::between(Sets sets, CoulombSum& sum, periodize::
     std::vector<double> forces(3 * count + 1, 0.0);
     request.forces = forces.data();
     sum.evaluate(atoms, request, false, false);
+    if (points.corrects_pair_style()) points.correct_pair_style(atoms, request);
     for (std::size_t i = 0; i < count; ++i) {
       if (!within(atom->mask[i], sets.targets)) continue;
       const double sign = charges[i] == atom->q[i] ? 1.0 : -1.0;

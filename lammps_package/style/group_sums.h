@@ -10,6 +10,7 @@
 namespace LAMMPS_NS::Periodize_NS {
 
 class CoulombSum;
+class PointCharges;
 
 /// The kspace part of compute group/group.
 class GroupSums : protected Pointers {
@@ -25,7 +26,7 @@ class GroupSums : protected Pointers {
   void record_charges();
   /// The force of the sources on the targets, and then half their energy. `request` gives the
   /// scale and the precision. Collective.
-  std::array<double, 4> between(Sets sets, CoulombSum& sum, periodize::Atoms atoms,
+  std::array<double, 4> between(Sets sets, CoulombSum& sum, PointCharges& points,
                                 periodize::Request request) const;
   /// What the compute will subtract from half the energy, although no sum of ours has it: Ewald's
   /// self energy of the atoms in both sets, and the background's. Collective.

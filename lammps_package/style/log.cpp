@@ -26,6 +26,10 @@ void log_spread(LAMMPS* lmp, const char* kind, std::string name, double value) {
                            sum / lmp->comm->nprocs, " ", most, "\n"));
 }
 
+void log_count(LAMMPS* lmp, const char* name, std::int64_t value) {
+  log_spread(lmp, "count", name, static_cast<double>(value));
+}
+
 double seconds_in(const periodize::Report& report, const std::string& phase) {
   for (const auto& [name, seconds] : report.seconds) {
     if (name == phase) return seconds;
@@ -48,11 +52,12 @@ void cite_method(LAMMPS* lmp) {
        "}\n\n");
 }
 
-void log_split(LAMMPS* lmp, double g_ewald, double relative_error) {
+void log_split(LAMMPS* lmp, double g_ewald, std::optional<double> relative_error) {
   if (lmp->comm->me != 0) return;
-  utils::logmesg(lmp, text("  G vector (1/distance) = ", std::setprecision(8), g_ewald, "\n",
-                           "  estimated relative force error of the pair style = ",
-                           std::setprecision(2), relative_error, "\n"));
+  utils::logmesg(lmp, text("  G vector (1/distance) = ", std::setprecision(8), g_ewald, "\n"));
+  if (!relative_error) return;
+  utils::logmesg(lmp, text("  estimated relative force error of the pair style = ",
+                           std::setprecision(2), *relative_error, "\n"));
 }
 
 void log_parameters(LAMMPS* lmp, const periodize::Report& report, double force_unit,
@@ -73,16 +78,21 @@ void log_timing(LAMMPS* lmp, const periodize::Report& before, const periodize::R
   for (const auto& [phase, seconds] : after.seconds) {
     log_spread(lmp, "seconds", phase, seconds - seconds_in(before, phase));
   }
-  const auto count = [&](const char* name, std::int64_t value) {
-    log_spread(lmp, "count", name, static_cast<double>(value));
-  };
-  count("evaluations", after.evaluations - before.evaluations);
-  count("checks", after.checks - before.checks);
-  count("fits", after.fits - before.fits);
-  count("bytes_in_use", after.bytes_in_use);
-  count("peak_bytes", after.peak_bytes);
-  count("messages_sent", after.messages_sent);
-  count("bytes_sent", after.bytes_sent);
+  log_count(lmp, "evaluations", after.evaluations - before.evaluations);
+  log_count(lmp, "checks", after.checks - before.checks);
+  log_count(lmp, "fits", after.fits - before.fits);
+  log_count(lmp, "bytes_in_use", after.bytes_in_use);
+  log_count(lmp, "peak_bytes", after.peak_bytes);
+  log_count(lmp, "messages_sent", after.messages_sent);
+  log_count(lmp, "bytes_sent", after.bytes_sent);
+}
+
+void log_timing(LAMMPS* lmp, const FastWay::Report& report) {
+  log_spread(lmp, "seconds", "short range", report.seconds);
+  log_count(lmp, "short_range_searches", report.searches);
+  log_count(lmp, "short_range_sums_in_double", report.sums_in_double);
+  log_count(lmp, "short_range_bytes", report.bytes_in_use);
+  log_count(lmp, "pair_style_calls", report.pair_style_calls);
 }
 
 }  // namespace LAMMPS_NS::Periodize_NS

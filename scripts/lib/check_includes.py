@@ -22,7 +22,7 @@ ORDER = {
     "src/solver": ("common far_field|ranks step planning .", "src/include src/math kokkos_kernels"),
     "src/short_range": (".", "src/include src/solver kokkos_kernels"),
     "lammps_package": (
-        "common seam|seam/serial electrode|neighbor|script|views pair charges style . seam/plugin",
+        "common seam|seam/serial electrode|script|views pair charges fast style . seam/plugin",
         "src/include",
     ),
 }

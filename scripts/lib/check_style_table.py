@@ -23,25 +23,21 @@ BASES = {"Fix", "Compute", "Command", "Bond", "Dump", "Pointers"}
 
 # What in a source betrays a need, and the entries of the table that answer it.
 SIGNS = {
-    "share": (
-        r"pair\w*->(single|single_hessian|born_matrix|add_tally_callback|eng_coul|virial|[ev]atom)\b"
+    "single": (
+        r"pair\w*->(single|single_hessian|born_matrix)\b",
+        {"single", "split", "checked"},
+    ),
+    "tallies": (
+        r"pair\w*->(add_tally_callback|eng_coul|virial|[ev]atom)\b"
         r"|g_ewald|kspace->(energy|virial|[ev]atom)\b",
-        {"share", "terms", "checked"},
+        {"tallies", "terms", "single", "awake", "split", "checked"},
     ),
-    "cutoffs": (
-        r"add_request|neighbor->(request|cutneigh|cuttype)|comm->cutghost"
-        r"|pair\w*->(cutsq|cutforce|extract)\b",
-        {"cutoffs", "lists", "share", "checked"},
+    "awake": (
+        r"(?s)\A(?!.*kspace->compute\().*pair->compute\("
+        r"|pair\w*->list\b|neighbor->(lists\b|get_best_pair_list)",
+        {"awake", "own_pairs", "checked"},
     ),
-    "lists": (
-        r"(?s)\A(?!.*modify->pre_neighbor).*neighbor->build\(|pair\w*->list\b",
-        {"lists", "share"},
-    ),
-    "coefficients": (r"neighbor->lists\b|pair\w*->reinit\b", {"lists", "share", "checked"}),
-    "charges": (
-        r"\b(q|type)\[\w+\] *[-+*]?= |create_atom\(|add_molecule_atom",
-        {"charges", "share", "checked"},
-    ),
+    "scale": (r"pair\w*->reinit\b", {"scale", "checked"}),
 }
 
 Key = tuple[str, str]

@@ -1,0 +1,52 @@
+#ifndef LMP_PERIODIZE_ATOM_ARRAYS_H
+#define LMP_PERIODIZE_ATOM_ARRAYS_H
+
+#include <optional>
+
+#include "pointers.h"
+
+namespace periodize {
+struct Exclusions;
+}
+
+namespace LAMMPS_NS {
+class Pair;
+}
+
+namespace LAMMPS_NS::Periodize_NS {
+
+/// Where LAMMPS keeps its atoms. This class is for the host, and periodize/kk overrides it.
+class AtomArrays {
+ public:
+  /// LAMMPS's atom->x, atom->q and atom->f in the memory of Kokkos's default device.
+  struct OnDevice {
+    const double* positions;
+    const double* charges;
+    double* forces;
+  };
+
+  /// Whether the style keeps the arrays of the KOKKOS package in step by itself.
+  [[nodiscard]] virtual bool knows_kokkos() const { return false; }
+  /// Is asked once in each sum, unless the model has to be evaluated on the host.
+  virtual std::optional<OnDevice> device_arrays() { return std::nullopt; }
+  /// Lists the special pairs on the device, with their Coulomb weights and with their other ones,
+  /// if all of them are shorter than `longest`. The answer is the same on all ranks.
+  virtual bool list_special_pairs(double /*longest*/, periodize::Exclusions& /*coulomb*/,
+                                  periodize::Exclusions& /*other*/) {
+    return false;
+  }
+  /// The host is about to read the arrays in `mask`, which is made of LAMMPS's atom masks. With the
+  /// tags, atom->map() is read too. The forces are not among them.
+  virtual void sync_to_host(unsigned /*mask*/) {}
+  /// These two hand the forces to the host and back. The other side is a pair style or, if that is
+  /// null, the kspace style.
+  virtual void fetch_forces(const Pair* /*from*/) {}
+  virtual void send_forces(const Pair* /*to*/) {}
+
+ protected:
+  ~AtomArrays() = default;
+};
+
+}  // namespace LAMMPS_NS::Periodize_NS
+
+#endif

@@ -1,0 +1,110 @@
+#ifndef LMP_PERIODIZE_FAST_WAY_H
+#define LMP_PERIODIZE_FAST_WAY_H
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fast/resting_style.h"
+#include "pointers.h"
+
+namespace LAMMPS_NS::Periodize_NS {
+
+class CoulombParts;
+class PointCharges;
+
+/// Does the work of the pair styles that rest.
+///
+/// LAMMPS calls them first, and they compute nothing. The kspace style then calls `begin`, sums
+/// Coulomb as that says, and calls `finish`.
+class FastWay : protected Pointers {
+ public:
+  struct Settings {
+    periodize::Options options;  ///< for the communicator, the threads and the keyword `precision`
+    double accuracy = 0.0;       ///< as a force
+    double g_ewald = 0.0;        ///< of the pair style
+    /// Whether the script calls the pair style by itself, or reads its list. LAMMPS then keeps that
+    /// list, and the style rests only while LAMMPS computes the forces.
+    bool stays_awake = false;
+    bool coefficients_may_change = false;
+    /// Those of the pair style's tallies that the script reads apart from the kspace style's.
+    Tallied shares;
+  };
+
+  FastWay(LAMMPS* lammps, const CoulombParts& parts, PointCharges& charges, AtomArrays& arrays)
+      : Pointers(lammps), parts_(parts), charges_(charges), arrays_(arrays) {}
+  ~FastWay() override;
+
+  /// Before each run. Collective.
+  void configure(const std::vector<PairPart>& resting, const Settings& settings,
+                 AddGhostsToOwners fold);
+  void after_pair_init();
+  void before_forces();
+  void after_run();
+  /// Whether the first forces of this run have to be compared with the pair style's. Collective.
+  bool check_is_due();
+  /// LAMMPS has rebuilt its lists.
+  void follow_topology();
+
+  /// Whether the pair styles have just run by themselves, as they do with PPPM.
+  [[nodiscard]] bool were_awake() const { return !styles_.empty() && !resting_; }
+  /// Returns a reason to give up the fast way, or "". Collective.
+  std::string begin(const Tallied& kinds);
+  /// From now on the resting styles are woken for their forces, and Coulomb must be split.
+  void give_up(const Tallied& kinds);
+  [[nodiscard]] bool has_given_up() const { return given_up_; }
+  /// Adds the resting styles' forces and tallies. Where those are to hold a share of Coulomb, the
+  /// result is what the kspace style has to add to its own, on this rank. Collective.
+  std::optional<Tallies> finish(const Tallied& kinds, const AtomArrays::OnDevice* device,
+                                bool full_precision);
+
+  struct Report {
+    double seconds = 0.0;
+    std::int64_t searches = 0;
+    std::int64_t sums_in_double = 0;
+    std::int64_t bytes_in_use = 0;
+    /// How often the resting styles were woken, for the check, for shares or for good.
+    std::int64_t pair_style_calls = 0;
+  };
+  /// What has been spent since the last call, or since `configure`.
+  Report take_report();
+  [[nodiscard]] double bytes_in_use() const;
+
+ private:
+  [[nodiscard]] periodize::internal::PairSystem system(const AtomArrays::OnDevice* device) const;
+  [[nodiscard]] periodize::internal::PairRequest request(double* forces, bool full_precision) const;
+  void ask_styles(const Tallied& kinds);
+  void add_forces(const RestingStyle::Answer& answer);
+  void notice_stale_ghosts();
+  Tallies sum(RestingStyle& style, const Tallied& kinds, const AtomArrays::OnDevice* device,
+              bool full_precision);
+  std::string check();
+
+  const CoulombParts& parts_;
+  PointCharges& charges_;
+  AtomArrays& arrays_;
+  Settings settings_;
+  AddGhostsToOwners fold_;
+  /// The kernels outlive runs. The first of them are in use, and `styles_` has those that compute.
+  std::vector<std::unique_ptr<RestingStyle>> kept_;
+  std::vector<RestingStyle*> styles_;
+  /// What the styles have computed for these forces, if they were asked.
+  std::vector<RestingStyle::Answer> answers_;
+  std::vector<periodize::internal::Hiding> hiding_;
+  /// The types of the atoms at the end of the last run, until the next forces.
+  std::optional<std::vector<int>> types_;
+  bool has_stale_ghosts_ = false;
+  Report report_;
+  std::uint64_t revision_ = 0;
+  bool resting_ = false;
+  bool given_up_ = false;
+  bool begun_ = false;
+  /// Digests of the force field and topology of this run, and of the last that passed the check.
+  std::optional<std::uint64_t> digest_, passed_;
+};
+
+}  // namespace LAMMPS_NS::Periodize_NS
+
+#endif

@@ -1,0 +1,125 @@
+#include "fast/resting_style.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "atom.h"
+#include "comm.h"
+#include "common/text.h"
+#include "force.h"
+#include "neigh_list.h"
+#include "neighbor.h"
+#include "pair/pair_forms.h"
+#include "seam/list_requests.h"
+
+namespace LAMMPS_NS::Periodize_NS {
+
+RestingStyle::RestingStyle(LAMMPS* lammps, const periodize::Options& options)
+    : Pointers(lammps), kernel_(std::make_unique<periodize::internal::ShortRange>(options)) {}
+
+void RestingStyle::stand_in_for(const PairPart& part) {
+  part_ = part;
+  record_.clear();
+}
+
+void RestingStyle::spare_list() {
+  // LAMMPS keeps the last run's list if the requests are the same, and a command may compute forces
+  // without telling the fixes.
+  hide(neighbor->find_list(part_.pair));
+  NeighRequest* const request = neighbor->find_request(part_.pair);
+  if (request == nullptr) return;
+  make_occasional(*request);
+  // A hybrid gives each list a cutoff of its own, to which LAMMPS adds no skin if it is occasional.
+  if (part_.hybrid != nullptr) set_cutoff(*request, part_.hybrid->cutforce + neighbor->skin);
+}
+
+bool RestingStyle::has_perpetual_list() const {
+  return part_.pair->list->occasional == 0;
+}
+
+void RestingStyle::hide(NeighList* list) {
+  if (list != nullptr && (list != hidden_ || list->inum != 0)) listed_ = std::exchange(list->inum, 0);
+  hidden_ = list;
+}
+
+void RestingStyle::show_list() {
+  NeighList** const end = neighbor->lists + neighbor->nlist;
+  if (hidden_ != nullptr && std::find(neighbor->lists, end, hidden_) != end) hidden_->inum = listed_;
+  hidden_ = nullptr;
+}
+
+void RestingStyle::wake() {
+  show_list();
+  if (!has_perpetual_list()) neighbor->build_one(part_.pair->list);
+}
+
+RestingStyle::Answer RestingStyle::ask(const Tallied& kinds, AtomArrays& arrays,
+                                       const AddGhostsToOwners& fold) {
+  Pair& pair = *part_.pair;
+  const std::size_t owned = atom->nlocal;
+  const std::size_t all = owned + atom->nghost;
+  const std::size_t tallied = force->newton != 0 ? all : owned;
+  // A style of the OPENMP package has an array of forces for each thread, one after the other.
+  const std::size_t size = 3 * all * (ends_with(part_.style, "/omp") ? comm->nthreads : 1);
+  const Tallied everything{true, true, kinds.atom_energies, kinds.atom_virials};
+
+  arrays.fetch_forces(nullptr);
+  double* const forces = size > 0 ? atom->f[0] : nullptr;
+  const std::vector<double> earlier_forces(forces, forces + size);
+  const Tallies earlier = Tallies::of(pair, kinds, tallied);
+  std::fill_n(forces, size, 0.0);
+  arrays.send_forces(&pair);
+  wake();
+  pair.compute(ENERGY_GLOBAL + (kinds.atom_energies ? int{ENERGY_ATOM} : 0),
+               VIRIAL_PAIR + (kinds.atom_virials ? int{VIRIAL_ATOM} : 0));
+  rest();
+  arrays.fetch_forces(&pair);
+
+  Answer answer{Tallies::of(pair, kinds, tallied), std::vector<double>(3 * all)};
+  for (std::size_t k = 0; k < size; ++k) answer.forces[k % (3 * all)] += forces[k];
+  std::copy(earlier_forces.begin(), earlier_forces.end(), forces);
+  arrays.send_forces(nullptr);
+  earlier.add_to(pair, everything, true);
+
+  const auto keep_owned = [&](bool wanted, std::vector<double>& values, int width) {
+    if (!wanted) return;
+    if (force->newton_pair != 0) fold(values.data(), width);
+    values.resize(width * owned);
+  };
+  keep_owned(true, answer.forces, 3);
+  keep_owned(kinds.atom_energies, answer.tallies.atom_energies, 1);
+  keep_owned(kinds.atom_virials, answer.tallies.atom_virials, 6);
+  return answer;
+}
+
+bool RestingStyle::follow_coefficients() {
+  std::string record = written_by(lmp, part_.pair, &Pair::write_restart);
+  if (record == record_) return true;
+  record_ = std::move(record);
+  if (!has_form(part_.style)) return true;
+  const auto terms = read_terms(lmp, part_, record_);
+  if (terms) kernel_->set_terms(*terms);
+  return terms.has_value();
+}
+
+Tallies RestingStyle::sum(const periodize::internal::PairSystem& system,
+                          periodize::internal::PairRequest request, const Tallied& kinds) {
+  Tallies tallies;
+  tallies.atom_energies.resize(kinds.atom_energies ? atom->nlocal : 0);
+  tallies.atom_virials.resize(kinds.atom_virials ? 6 * std::size_t{1} * atom->nlocal : 0);
+  if (!has_form(part_.style)) return tallies;
+  request.totals = kinds.energy || kinds.virial;
+  if (!tallies.atom_energies.empty()) request.energies = tallies.atom_energies.data();
+  if (!tallies.atom_virials.empty()) request.virials = tallies.atom_virials.data();
+  const periodize::internal::PairTotals totals = kernel_->add(system, request);
+  tallies.van_der_waals = totals.energy;
+  tallies.virial = totals.virial;
+  return tallies;
+}
+
+void RestingStyle::report(const Tallies& tallies, const Tallied& kinds) const {
+  tallies.add_to(*part_.pair, kinds);
+  if (part_.hybrid != nullptr) tallies.add_to(*part_.hybrid, kinds);
+}
+
+}  // namespace LAMMPS_NS::Periodize_NS

@@ -1,0 +1,74 @@
+#ifndef LMP_PERIODIZE_RESTING_STYLE_H
+#define LMP_PERIODIZE_RESTING_STYLE_H
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "common/atom_arrays.h"
+#include "fast/tallies.h"
+#include "periodize/internal/short_range.hpp"
+#include "pointers.h"
+#include "seam/pair_parts.h"
+
+namespace LAMMPS_NS::Periodize_NS {
+
+/// Adds the values of each ghost, `width` of them, to its owner's. Collective.
+using AddGhostsToOwners = std::function<void(double* values, int width)>;
+
+/// A pair style or sub-style whose work periodize does. LAMMPS calls it as ever, but its list shows
+/// no atoms. Nothing else about it changes.
+class RestingStyle : protected Pointers {
+ public:
+  /// What the style computes when it is woken, for the rank's own atoms.
+  struct Answer {
+    Tallies tallies;
+    std::vector<double> forces;
+  };
+
+  RestingStyle(LAMMPS* lammps, const periodize::Options& options);
+
+  /// Before each run. A later run may have another style, and keeps the kernel.
+  void stand_in_for(const PairPart& part);
+  [[nodiscard]] const PairPart& part() const { return part_; }
+
+  /// Before Neighbor::init: has LAMMPS build the style's list only on demand.
+  void spare_list();
+  [[nodiscard]] bool has_perpetual_list() const;
+  void rest() { hide(part_.pair->list); }
+  /// Undoes `rest`, if LAMMPS still has that list.
+  void show_list();
+  /// Brings the list up to date, and shows it. Collective.
+  void wake();
+  /// Has the resting style compute by itself, and leaves its tallies and LAMMPS's forces as they
+  /// were. Collective.
+  Answer ask(const Tallied& kinds, AtomArrays& arrays, const AddGhostsToOwners& fold);
+
+  /// Reads the coefficients if they have changed. False if they cannot be understood.
+  bool follow_coefficients();
+  /// Adds the forces of the short-ranged term, which the kernel sums. Collective.
+  Tallies sum(const periodize::internal::PairSystem& system,
+              periodize::internal::PairRequest request, const Tallied& kinds);
+  /// Adds tallies to the style's own, and to those of the hybrid that it is a part of.
+  void report(const Tallies& tallies, const Tallied& kinds) const;
+
+  [[nodiscard]] periodize::internal::ShortRange::Report kernel_report() const {
+    return kernel_->report();
+  }
+
+ private:
+  void hide(NeighList* list);
+
+  PairPart part_;
+  std::unique_ptr<periodize::internal::ShortRange> kernel_;
+  /// The style's restart record when its coefficients were last read.
+  std::string record_;
+  /// The list while it is hidden, and the number of atoms in it.
+  NeighList* hidden_ = nullptr;
+  int listed_ = 0;
+};
+
+}  // namespace LAMMPS_NS::Periodize_NS
+
+#endif

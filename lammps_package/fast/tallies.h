@@ -1,0 +1,29 @@
+#ifndef LMP_PERIODIZE_TALLIES_H
+#define LMP_PERIODIZE_TALLIES_H
+
+#include <array>
+#include <vector>
+
+#include "common/tallied.h"
+#include "pair.h"
+
+namespace LAMMPS_NS::Periodize_NS {
+
+/// What one pair style adds up on one rank. An array that was not asked for is empty.
+struct Tallies {
+  double van_der_waals = 0.0;
+  double coulomb = 0.0;
+  std::array<double, 6> virial{};
+  std::vector<double> atom_energies, atom_virials;
+
+  /// Copies those of a pair style, for the first `atoms` atoms.
+  static Tallies of(const Pair& pair, const Tallied& kinds, std::size_t atoms);
+  /// Adds them to those of a pair style, or with `overwrite` puts them in their place.
+  void add_to(Pair& pair, const Tallied& kinds, bool overwrite = false) const;
+  /// Adds `one` less `other`, with all of the energy as Coulomb's.
+  void add_difference(const Tallies& one, const Tallies& other, const Tallied& kinds);
+};
+
+}  // namespace LAMMPS_NS::Periodize_NS
+
+#endif

@@ -1,0 +1,90 @@
+#include "fix_periodize.h"
+
+#include <algorithm>
+
+#include "comm.h"
+#include "common/text.h"
+#include "modify.h"
+#include "neigh_list.h"
+#include "neighbor.h"
+#include "update.h"
+
+namespace LAMMPS_NS {
+namespace {
+
+constexpr const char* fix_id = "PERIODIZE_INTERNAL";
+
+}  // namespace
+
+FixPeriodize::FixPeriodize(LAMMPS* lammps, int count, char** words) : Fix(lammps, count, words) {
+  datamask_read = datamask_modify = 0;
+  force_reneighbor = 1;
+  comm_reverse = 6;
+}
+
+FixPeriodize* FixPeriodize::find(LAMMPS* lammps) {
+  // LAMMPS deletes its fixes before or after the kspace style, depending on why.
+  if (lammps->modify == nullptr) return nullptr;
+  return dynamic_cast<FixPeriodize*>(lammps->modify->get_fix_by_id(fix_id));
+}
+
+FixPeriodize& FixPeriodize::find_or_add(LAMMPS* lammps) {
+  if (find(lammps) == nullptr) {
+    lammps->modify->add_fix(Periodize_NS::text(fix_id, " all PERIODIZE/STEP"), 0);
+  }
+  return *find(lammps);
+}
+
+int FixPeriodize::setmask() {
+  using namespace FixConst;
+  unsigned mask = 0;
+  for (const unsigned moment : {PRE_NEIGHBOR, MIN_PRE_NEIGHBOR, PRE_FORCE, MIN_PRE_FORCE,
+                                PRE_FORCE_RESPA, PRE_REVERSE, MIN_PRE_REVERSE, POST_RUN}) {
+    mask |= moment;
+  }
+  return static_cast<int>(mask);
+}
+
+void FixPeriodize::init() {
+  if (listener == nullptr) return;
+  // A command such as write_data initializes LAMMPS, which may get other lists, but builds none.
+  // A `run pre no` after it must do that in its first step.
+  next_reneighbor = update->ntimestep + 1;
+  listener->after_pair_init();
+}
+
+void FixPeriodize::before_forces(int level) {
+  if (listener != nullptr) return listener->before_forces(level);
+  // A `run pre no` may have outlived the kspace style. A pair style that rested then needs its list.
+  for (int k = 0; k < neighbor->nlist; ++k) {
+    NeighList* const list = neighbor->lists[k];
+    if (list->occasional != 0 && list->requestor_type == NeighList::PAIR) neighbor->build_one(list);
+  }
+}
+
+void FixPeriodize::pre_reverse(int eflag, int vflag) {
+  if (listener != nullptr) listener->after_forces(eflag, vflag);
+}
+
+void FixPeriodize::post_run() {
+  if (listener != nullptr) listener->after_run();
+}
+
+void FixPeriodize::add_ghosts_to_owners(double* values, int width) {
+  values_ = values;
+  width_ = width;
+  comm->reverse_comm(this, width);
+}
+
+int FixPeriodize::pack_reverse_comm(int count, int first, double* buffer) {
+  std::copy_n(values_ + std::ptrdiff_t{first} * width_, count * width_, buffer);
+  return count * width_;
+}
+
+void FixPeriodize::unpack_reverse_comm(int count, int* owners, double* buffer) {
+  for (int k = 0; k < count * width_; ++k) {
+    values_[std::ptrdiff_t{owners[k / width_]} * width_ + k % width_] += buffer[k];
+  }
+}
+
+}  // namespace LAMMPS_NS
