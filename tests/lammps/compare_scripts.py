@@ -9,22 +9,23 @@ from pathlib import Path
 
 import numpy as np
 from harness import REAL, Lammps, exact_sum
-from random_scripts import KSPACE, Script
+from random_scripts import ONLY_OURS, ONLY_PEER, Script
 
 ACCURACY = 1e-6
 # For each atom, over the force or the energy of two unit charges 1 Angstrom apart.
 TOLERANCE = 1e-5
 BATCH = 25
+FAST, RUNS_ITSELF, SPLIT = "matches, fast", "matches, the pair style runs itself", "matches, split"
 
 
 def with_periodize(script):
-    return script.text.replace(KSPACE, f"kspace_style periodize {ACCURACY} split {script.split}")
+    return script.text_for(ONLY_OURS, f"kspace_style periodize {ACCURACY} split {script.split}")
 
 
 def with_ewald(script):
     style = "pppm/tip4p 1e-7\nkspace_modify order 7" if script.tip4p else "ewald 1e-9"
     slab = "\nkspace_modify slab 3.0" if script.slab else ""
-    return script.text.replace(KSPACE, f"kspace_style {style}{slab}")
+    return script.text_for(ONLY_PEER, f"kspace_style {style}{slab}")
 
 
 def run_all(lammps, texts, ranks):
@@ -71,15 +72,24 @@ def differences(script, stage, ours, theirs):
             unit = unit_of(script, value, found)
             compared[value] = (unit * found.columns[:, k], unit * wanted.columns[:, k])
 
-    def agree(one, other):
-        atoms = 1 if np.shape(one)[:1] == (len(found.forces),) else len(found.forces)
+    def agree(quantity, one, other):
+        # The van der Waals energy has no share in the error of a Coulomb sum.
+        per_atom = np.shape(one)[:1] == (len(found.forces),)
+        atoms = 1 if per_atom or quantity == "evdwl" else len(found.forces)
         return np.allclose(one, other, rtol=TOLERANCE, atol=TOLERANCE * REAL.energy * atoms)
 
     return [
         f"{quantity} by {np.max(np.abs(np.subtract(*both))):.2g}"
         for quantity, both in compared.items()
-        if not agree(*both)
+        if not agree(quantity, *both)
     ]
+
+
+def way_of(script, screen):
+    """The verdict on a script that matches, by the slowest way that any of its runs took."""
+    if script.split == "ewald" or "split ewald, because" in screen:
+        return SPLIT
+    return RUNS_ITSELF if "the pair style runs itself" in screen else FAST
 
 
 def compare(seeds, folder, ranks=1):
@@ -106,7 +116,7 @@ def compare(seeds, folder, ranks=1):
             for stage in script.stages
             for each in differences(script, stage, ours, theirs)
         ]
-        way = "matches, split" if "split ewald, because" in screen else "matches, whole"
+        way = way_of(script, screen)
         verdicts[script.seed] = ("DIFFERS", "; ".join(faults)) if faults else (way, "")
     return verdicts
 

@@ -35,6 +35,7 @@ class System:
     molecule_size: int = 1
     bonds: list = field(default_factory=list)
     angles: list = field(default_factory=list)
+    fewest_types: int = 2
 
     def topology(self, title, members):
         starts = range(0, len(self.charges), self.molecule_size)
@@ -46,7 +47,8 @@ class System:
         bond_count, bonds = self.topology("Bonds", self.bonds)
         angle_count, angles = self.topology("Angles", self.angles)
         lines = ["test system", f"{len(self.charges)} atoms", f"{bond_count} bonds"]
-        lines += [f"{angle_count} angles", f"{max(2, self.types.max())} atom types"]
+        type_count = max(self.fewest_types, self.types.max())
+        lines += [f"{angle_count} angles", f"{type_count} atom types"]
         lines += ["1 bond types", "1 angle types"]
         lines += [f"0 {self.cell[k, k]} {axis}lo {axis}hi" for k, axis in enumerate("xyz")]
         tilts = self.cell[[1, 2, 2], [0, 0, 1]]
@@ -121,6 +123,16 @@ def chains(cell=CUBE):
     system = molecules(cell, 2, shape, [0.5, -0.3, 0.4, -0.8, 0.2], [1, 2, 1, 2, 1], bonds=bonds)
     system.positions += 0.2 * cell.sum(0)  # across the faces of the cell
     return system
+
+
+def rods(cell, bond_length):
+    """Four straight chains of four atoms along x, whose 1-4 pairs may be beyond a cutoff."""
+    shape = np.array([[bond_length * (k - 1.5), 0, 0] for k in range(4)])
+    centres = np.array([[0.5, y, z] for y in (0.25, 0.75) for z in (0.25, 0.75)]) @ cell
+    positions = (centres[:, None] + shape).reshape(-1, 3)
+    positions[:, 1:] += np.random.default_rng(5).uniform(-0.1, 0.1, (16, 2))
+    charges, types = np.tile([0.5, -0.2, 0.1, -0.4], 4), np.tile([1, 2], 8)
+    return System(cell, positions, charges, types, 4, bonds=[(1, 2), (2, 3), (3, 4)])
 
 
 def core_shell(separation):
