@@ -53,6 +53,18 @@ void FixPeriodize::init() {
   listener->after_pair_init();
 }
 
+void FixPeriodize::setup_pre_neighbor() {
+  next_reneighbor = -1;
+  pre_neighbor();
+}
+
+// LAMMPS renews the stencil of an occasional list only if the bins are of a later step. That misses
+// a box that changes within a step, as between two `run 0`. With PPPM most such lists are copies of
+// the pair style's, but a style that rests has none to copy.
+void FixPeriodize::pre_neighbor() {
+  if (neighbor->last_setup_bins == update->ntimestep) ++neighbor->last_setup_bins;
+}
+
 void FixPeriodize::before_forces(int level) {
   if (listener != nullptr) return listener->before_forces(level);
   // A `run pre no` may have outlived the kspace style. A pair style that rested then needs its list.

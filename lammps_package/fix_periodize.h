@@ -29,7 +29,9 @@ class FixPeriodize : public Fix {
 
   int setmask() override;
   void init() override;
-  void setup_pre_neighbor() override { next_reneighbor = -1; }
+  void setup_pre_neighbor() override;
+  void min_pre_neighbor() override { pre_neighbor(); }
+  void pre_neighbor() override;
   void setup_pre_force(int /*vflag*/) override { before_forces(-1); }
   void pre_force(int /*vflag*/) override { before_forces(-1); }
   void min_pre_force(int /*vflag*/) override { before_forces(-1); }

@@ -161,7 +161,7 @@ void Periodize::init() {
   if (comm->me == 0) utils::logmesg(lmp, run->choice.description());
   choose_g_ewald(*run);
   if (run->choice.way == Way::split) log_error_of_split(*run);
-  note_ignored_keywords();
+  note_ignored_keywords(run->choice.way == Way::split || gives_shares(*run));
   tip4pflag = parts_->charges.configure(run->choice, g_ewald) ? 1 : 0;
   configure_sums(*run);
   if (!modify->get_compute_by_style("^group/group").empty()) parts_->groups.record_charges();
@@ -213,7 +213,12 @@ void Periodize::choose_g_ewald(Run& run) {
   }
   run.g_ewald = g_ewald;
   run.error_of_pairs = estimate.force_error(g_ewald, parts_->coulomb.table_error());
-  if (way == Way::fast && run.needs.has(Need::single | Need::tallies)) log_split(lmp, g_ewald, {});
+  if (gives_shares(run)) log_split(lmp, g_ewald, {});
+}
+
+bool Periodize::gives_shares(const Run& run) const {
+  return run.choice.way == Way::fast && parts_->arguments.split != Split::no &&
+         parts_->coulomb.can_split() && run.needs.has(Need::single | Need::tallies | Need::awake);
 }
 
 void Periodize::log_error_of_split(const Run& run) {
@@ -242,22 +247,21 @@ void Periodize::configure_sums(const Run& run) {
   // Weights for `fix balance` may be counts of neighbors.
   const bool stays_awake =
       run.needs.has(Need::awake) || modify->get_fix_by_id("IMBALANCE_WEIGHTS") != nullptr;
-  const bool gives_shares = parts_->arguments.split != Split::no && parts_->coulomb.can_split();
   parts_->fast.configure(
       run.choice.resting,
       {whole, allowed, run.g_ewald, stays_awake, run.needs.has(Need::scale | Need::awake),
-       gives_shares ? run.needs.shares() : Tallied{}},
+       gives_shares(run) ? run.needs.shares() : Tallied{}},
       [this](double* values, int width) {
         FixPeriodize::find_or_add(lmp).add_ghosts_to_owners(values, width);
       });
 }
 
-void Periodize::note_ignored_keywords() {
+void Periodize::note_ignored_keywords(bool uses_g_ewald) {
   constexpr int default_order = 5;
   std::string ignored;
   if (gridflag != 0) ignored += " mesh";
   if (order != default_order) ignored += " order";
-  if (scripts_g_ewald_ != 0.0 && scripts_g_ewald_ != g_ewald) ignored += " gewald";
+  if (scripts_g_ewald_ != 0.0 && !uses_g_ewald) ignored += " gewald";
   if (differentiation_flag != 0) ignored += " diff";
   if (kewaldflag != 0) ignored += " kmax/ewald";
   if (slabflag != 0) ignored += " slab";

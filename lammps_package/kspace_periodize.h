@@ -61,7 +61,9 @@ class Periodize : public KSpace,
   void choose_g_ewald(Run& run);
   void configure_sums(const Run& run);
   void log_error_of_split(const Run& run);
-  void note_ignored_keywords();
+  void note_ignored_keywords(bool uses_g_ewald);
+  /// Whether the script sees the pair style's share of Coulomb, although the sum is not split.
+  [[nodiscard]] bool gives_shares(const Run& run) const;
 
   void after_pair_init() override;
   void before_forces(int level) override;

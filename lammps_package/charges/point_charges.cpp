@@ -1,6 +1,10 @@
 #include "charges/point_charges.h"
 
+#include <algorithm>
+
 #include "atom.h"
+#include "common/text.h"
+#include "error.h"
 #include "force.h"
 #include "neighbor.h"
 #include "pair/coulomb_parts.h"
@@ -9,23 +13,42 @@
 namespace LAMMPS_NS::Periodize_NS {
 
 bool PointCharges::configure(const WayChoice& choice, double g_ewald) {
+  choice_ = choice;
   g_ewald_ = g_ewald;
-  muted_ = choice.way == Way::muted;
   has_sites_ = tip4p_.configure(parts_.all());
-  const bool any_special = has_special_pairs(lmp, force->special_coul);
-  excludes_ = any_special && choice.scales_special_pairs;
-  const bool mends = any_special && choice.mends_close_pairs;
-  corrects_pair_style_ = mends || (muted_ && excludes_);
-  lists_special_ = excludes_ || mends ||
-                   (!choice.resting.empty() && has_special_pairs(lmp, force->special_lj));
   special_.configure(parts_.shortest_cutoff() - (has_sites_ ? 2.0 * tip4p_.offset() : 0.0));
-  neighbor_builds_.reset();
+  take_special_weights();
   return has_sites_;
+}
+
+std::array<double, 6> PointCharges::special_weights() const {
+  std::array<double, 6> weights{};
+  std::copy_n(force->special_lj + 1, 3, std::copy_n(force->special_coul + 1, 3, weights.begin()));
+  return weights;
+}
+
+void PointCharges::take_special_weights() {
+  weights_ = special_weights();
+  const bool any_special = has_special_pairs(lmp, force->special_coul);
+  excludes_ = any_special && choice_.scales_special_pairs;
+  const bool mends = any_special && choice_.mends_close_pairs;
+  corrects_pair_style_ = mends || (choice_.way == Way::muted && excludes_);
+  lists_special_ = excludes_ || mends ||
+                   (!choice_.resting.empty() && has_special_pairs(lmp, force->special_lj));
+  neighbor_builds_.reset();
 }
 
 // Whatever reorders atoms or changes bonds must also rebuild the neighbor lists. Their counter
 // alone would not do, as each frame of a rerun sets it back to zero.
 bool PointCharges::follow_topology(bool may_use_device) {
+  // The pair style reads special_bonds in each step, so a change counts even before `run pre no`.
+  if (weights_ != special_weights()) {
+    if (choice_.way == Way::fast && !choice_.scales_special_pairs) {
+      error->all(FLERR, text("Kspace style periodize cannot follow this change of special_bonds. ",
+                             "The next run must have pre yes"));
+    }
+    take_special_weights();
+  }
   if (neighbor->ago != 0 && neighbor_builds_ == neighbor->ncalls) {
     if (lists_are_on_host() && special_.safe_length() == 0.0) {
       arrays_.sync_to_host(Mask::positions);
@@ -78,7 +101,7 @@ periodize::Totals PointCharges::correct_pair_style(const periodize::Atoms& atoms
                                                    const periodize::Request& request) const {
   arrays_.sync_to_host(Mask::groups | Mask::molecules | Mask::types);
   HalfPairSum sum(atoms, request);
-  muted_ ? terms_.cancel_pair_style(g_ewald_, sum) : terms_.mend_pair_style(g_ewald_, sum);
+  choice_.way == Way::muted ? terms_.cancel_pair_style(g_ewald_, sum) : terms_.mend_pair_style(g_ewald_, sum);
   return sum.own;
 }
 

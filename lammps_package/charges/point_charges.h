@@ -1,7 +1,7 @@
 #ifndef LMP_PERIODIZE_POINT_CHARGES_H
 #define LMP_PERIODIZE_POINT_CHARGES_H
 
-#include <cstdint>
+#include <array>
 #include <optional>
 
 #include "charges/special_pairs.h"
@@ -66,6 +66,8 @@ class PointCharges : protected Pointers {
   [[nodiscard]] const SpecialPairs& special_pairs() const { return special_; }
 
  private:
+  [[nodiscard]] std::array<double, 6> special_weights() const;
+  void take_special_weights();
   [[nodiscard]] bool lists_are_on_host() const { return lists_special_ && !device_coulomb_.on_device; }
 
   const CoulombParts& parts_;
@@ -76,7 +78,8 @@ class PointCharges : protected Pointers {
   periodize::Exclusions device_coulomb_, device_other_;
   Tip4pSites tip4p_;
   double g_ewald_ = 0.0;
-  bool muted_ = false;
+  WayChoice choice_;
+  std::array<double, 6> weights_{};
   bool has_sites_ = false;
   bool lists_special_ = false;
   bool excludes_ = false;

@@ -161,8 +161,15 @@ double CoulombParts::shortest_cutoff() const {
 double CoulombParts::table_error() const {
   double largest = 1.5e-7;
   for (const CoulombPart& part : parts_) {
-    const int bits = part.pair->ncoultablebits;
-    if (bits != 0) largest = std::max({largest, 4e-7, 15.0 * std::pow(0.25, bits)});
+    const Pair& pair = *part.pair;
+    if (pair.ncoultablebits == 0) continue;
+    largest = std::max({largest, 4e-7, 15.0 * std::pow(0.25, pair.ncoultablebits)});
+    // A table that spans many powers of 2 is coarser than its bits say, as in SI units.
+    Pair::union_int_float_t square{};
+    square.f = static_cast<float>(0.5 * part.cutoff * part.cutoff);
+    if (pair.rtable == nullptr || part.cutoff * part.cutoff <= pair.tabinnersq) continue;
+    const int entry = (square.i & pair.ncoulmask) >> pair.ncoulshiftbits;
+    largest = std::max(largest, 0.5 / std::pow(pair.drtable[entry] * pair.rtable[entry], 2));
   }
   return largest;
 }

@@ -252,10 +252,13 @@ def test_each_sub_style_puts_the_charge_of_tip4p_where_it_does_in_lammps(assert_
     assert_like_peer(script + KSPACE + TIGHT + OBSERVE + RUN_ZERO, PPPM_TIP4P)
 
 
+OXIDE = [("* *", "0 1 0"), ("1 2", "18950 0.3242 0"), ("2 2", "525000 0.149 643")]
+
+
 def oxide():
     system = crystal(box(12.6, 12.6, 12.6), 0.08, 6)
     system.charges *= 2
-    buckingham = ("* * 0 1 0", "1 2 18950 0.3242 0", "2 2 525000 0.149 643")
+    buckingham = map(" ".join, OXIDE)
     return system.load() + pairs("buck/coul/long 8", *buckingham) + "group cations type 1\n"
 
 
@@ -282,9 +285,11 @@ def test_a_compute_that_is_evaluated_leaves_the_dynamics_alone(outcomes, analysi
 
 
 def test_the_split_errs_no_more_than_pppm(outcomes):
-    script = oxide() + KSPACE + OBSERVE + RUN_ZERO
+    """A scale that may vary calls for the split, and leaves the force field as it is."""
+    scaled = pairs("hybrid/scaled v_one buck/coul/long 8", *(f"{a} buck/coul/long {b}" for a, b in OXIDE))
+    script = oxide() + "variable one equal 1" + scaled + KSPACE + OBSERVE + RUN_ZERO
     exact_style = f"{EWALD}\npair_modify table 0"
-    *both, exact = outcomes(script, "periodize 1e-4 split ewald", "pppm 1e-4", exact_style)
+    *both, exact = outcomes(script, "periodize 1e-4", "pppm 1e-4", exact_style)
     ours, theirs = (each.minus(exact) for each in both)
     assert rms(ours.forces) <= rms(theirs.forces)
     assert abs(ours.energy) <= abs(theirs.energy)

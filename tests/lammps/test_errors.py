@@ -50,10 +50,9 @@ TWO_TERMS = """
         ("pair_style vashishta", "vashishta", "would count twice"),
         ("pair_style lj/cut/dipole/long 5", "lj/cut/dipole/long", "dipoles"),
         ("pair_style lj/long/coul/long long long 5", "lj/long/coul/long", "dispersion"),
-        (TWO_TERMS, "coul/cut", "If that is meant, split ewald"),
         ("pair_style dsmc 12 10 1 1 100 20", "dsmc", "kspace_modify nocoul dsmc"),
     ],
-    ids=range(10),
+    ids=range(9),
 )
 def test_unsafe_pair_styles(lammps, commands, name, cause):
     message = lammps.error(SALT + commands + PERIODIZE + RUN_ZERO)
@@ -81,15 +80,14 @@ REFUSALS = {
     "timing needs a value": SETUP + "kspace_modify timing",
     "Remove fix tune/kspace": SETUP + "fix tune all tune/kspace 10",
     "must have pre yes": SETUP + RUN_ZERO + PERIODIZE + "run 1 pre no",
-    "a command that splits the sum must have pre yes": SETUP
-    + "run 1\npair_write 1 1 9 r 1 5 table.txt ONE\nrun 1 pre no",
+    "pair style coul/cut may add a Coulomb term": SALT + TWO_TERMS + WHOLE,
     "without a pair style that has the real-space term": SALT + "pair_style lj/cut 5" + SPLIT,
     "a positive kspace_modify gewald": SALT + SALT_PAIRS + SPLIT + "kspace_modify gewald -1",
     "needs a true Ewald sum. Use split auto": SALT + "pair_style coul/long/soft 2 10 5" + WHOLE,
     "hybrid/scaled scales pair style": SALT + "pair_style hybrid/scaled 0.5 coul/long 5" + WHOLE,
     "neigh_modify exclude may hide special pairs": KEPT + "neigh_modify exclude type 1 2",
     "cannot be scaled while": KEPT + HALF + "kspace v_half",
-    "cannot follow the scale parameter": SALT
+    "pair style coul/long has been scaled": SALT
     + "pair_style coul/long 5\npair_coeff * *"
     + WHOLE
     + HALF

@@ -176,7 +176,7 @@ def test_table_setting_survives(lammps):
         ("neigh_modify exclude type 1 1", "keep their full Coulomb interaction"),
         (WHOLE + "compute local all pair/local eng", "although compute pair/local needs"),
         ("neigh_modify exclude type 1 1\ncompute both all group/group all", "keep their full"),
-        ("pair_modify compute no\ncompute both all group/group all", "With split ewald"),
+        (WHOLE + "compute both all pe pair", "With split ewald"),
         ("pair_modify compute no", "turns off none of Coulomb"),
         ("kspace_modify compute no", "turns off all of Coulomb"),
     ],

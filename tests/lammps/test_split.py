@@ -119,7 +119,9 @@ def test_plain_dynamics_is_not_split(lammps):
     ids=range(5),
 )
 def test_log_says_why_the_sum_is_split(lammps, command, reason):
-    lammps.run(WATER + PERIODIZE + command + RUN_ZERO)
+    """A pair style that runs itself can show its share of Coulomb only under a split."""
+    foreign = water().load() + pairs("lj/expand/coul/long 5.5", "* * 0.01 1 0.1")
+    lammps.run((WATER if "respa" in command else foreign) + PERIODIZE + command + RUN_ZERO)
     (found,) = reasons(lammps)
     assert found.startswith(reason)
 
@@ -184,7 +186,6 @@ def test_fix_adapt_scales_all_of_coulomb_beside_a_compute(lammps, system):
     """
     script = system.load() + BARE + PERIODIZE + commands + OBSERVE + RUN_ZERO
     lammps.run(script + save(columns="c_energy"))
-    assert reasons(lammps)
     state = lammps.state()
     exact = exact_sum(state, units=Units(REAL.coulomb / 4, REAL.pressure))
     assert_agree(state, exact, 3 * ACCURACY)
@@ -205,13 +206,6 @@ def test_split_sum_stays_on_its_respa_level(lammps):
         states.append(lammps.state().positions)
     split, ewald, whole = states
     assert rms(split - ewald) < 1e-5 < 1e-4 < rms(whole - ewald)
-
-
-def test_lists_can_be_left_alone(lammps):
-    script = water().load() + WATER_PAIRS.replace("5.5", "4 5.5") + PERIODIZE + "run 1\n"
-    lammps.run(script + "kspace_modify neighbor/adjust no\nrun 1\nkspace_style ewald 1e-4\nrun 1")
-    pruned, ours, theirs = map(int, re.findall(r"Total # of neighbors = (\d+)", lammps.screen))
-    assert pruned < ours == theirs
 
 
 @pytest.mark.parametrize(
@@ -257,7 +251,7 @@ def test_check_of_the_style_table_finds_new_and_underrated_styles(tmp_path):
     done = subprocess.run([sys.executable, "-B", check, tmp_path], capture_output=True, text=True)
     assert done.stdout.splitlines() == [
         "compute novel: not in the table; signs: ",
-        "fix nve: its source shows the need 'share'",
+        "fix nve: its source shows the need 'single'",
         "3 styles, 2 findings",
     ]
     assert done.returncode == 1

@@ -17,7 +17,8 @@ TWICE = """
 
 INPUTS = {
     "plain": ("include pairs.lmp\n" + PPPM, "matches"),
-    "twice": (TWICE + PPPM, "refused"),
+    "twice": (TWICE + PPPM, "matches"),
+    "tuned": (SALT_PAIRS + PPPM + "fix tune all tune/kspace 1000\n", "refused"),
     "excluded": (SALT_PAIRS + PPPM + "neigh_modify exclude type 1 2\n", "DIFFERS"),
     "broken": (SALT_PAIRS + PPPM + "include missing.lmp\n", "cannot run"),
 }
@@ -36,5 +37,5 @@ def test_verdicts(lammps, tmp_path):
     done = subprocess.run(command, capture_output=True, text=True)
     for name, (_, verdict) in INPUTS.items():
         assert f"| salt/in.{name} | {verdict} |" in done.stdout, done.stdout + done.stderr
-    assert "1 of the 3 inputs that this LAMMPS can run match" in done.stdout
+    assert "2 of the 4 inputs that this LAMMPS can run match" in done.stdout
     assert done.returncode == 1

@@ -69,6 +69,24 @@ class PairShare : public Compute {
   }
 };
 
+/// Leads periodize astray about lj/cut/coul/long, once that style has been initialized.
+class Meddle : public Compute {
+ public:
+  Meddle(LAMMPS* lammps, int count, char** words)
+      : Compute(lammps, count, words), fault_(words[3]) {}
+  void init() override {
+    int dimensions = 0;
+    auto* const* epsilon = static_cast<double**>(force->pair->extract("epsilon", dimensions));
+    // The style has derived its factors from epsilon by now, so only the kernel sees this.
+    if (fault_ == "coefficient") epsilon[1][2] *= 1.001;
+    // The style's loop tests this cutoff, and Pair::single does not.
+    if (fault_ == "loop") force->pair->cutsq[1][2] = force->pair->cutsq[2][1] = 16.0;
+  }
+
+ private:
+  std::string fault_;
+};
+
 }  // namespace
 
 extern "C" void lammpsplugin_init(void* lammps, void* module, void* register_function) {
@@ -76,6 +94,11 @@ extern "C" void lammpsplugin_init(void* lammps, void* module, void* register_fun
   lammpsplugin_t style{nullptr, "compute", "share", "a style of a test", "periodize", {}, module};
   style.creator.v2 = [](void* lmp, int count, char** words) -> void* {
     return new PairShare(static_cast<LAMMPS*>(lmp), count, words);
+  };
+  add(&style, lammps);
+  style.name = "meddle";
+  style.creator.v2 = [](void* lmp, int count, char** words) -> void* {
+    return new Meddle(static_cast<LAMMPS*>(lmp), count, words);
   };
   add(&style, lammps);
   style.style = "pair";
