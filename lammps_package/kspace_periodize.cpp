@@ -244,12 +244,9 @@ void Periodize::configure_sums(const Run& run) {
   const periodize::Options& whole = parts_->whole_sum.options();
   parts_->electrodes.configure(run.choice.way == Way::split ? parts_->split_sum.options() : whole);
 
-  // Weights for `fix balance` may be counts of neighbors.
-  const bool stays_awake =
-      run.needs.has(Need::awake) || modify->get_fix_by_id("IMBALANCE_WEIGHTS") != nullptr;
   parts_->fast.configure(
       run.choice.resting,
-      {whole, allowed, run.g_ewald, stays_awake, run.needs.has(Need::scale | Need::awake),
+      {whole, allowed, run.g_ewald, run.needs.has(Need::awake), run.needs.has(Need::scale | Need::awake),
        gives_shares(run) ? run.needs.shares() : Tallied{}},
       [this](double* values, int width) {
         FixPeriodize::find_or_add(lmp).add_ghosts_to_owners(values, width);

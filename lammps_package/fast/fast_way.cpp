@@ -62,9 +62,7 @@ void FastWay::configure(const std::vector<PairPart>& resting, const Settings& se
 }
 
 void FastWay::after_pair_init() {
-  for (RestingStyle* style : styles_) {
-    if (!settings_.stays_awake) style->spare_list();
-  }
+  for (RestingStyle* style : styles_) style->spare_list();
 }
 
 void FastWay::before_forces() {

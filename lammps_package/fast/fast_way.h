@@ -25,8 +25,8 @@ class FastWay : protected Pointers {
     periodize::Options options;  ///< for the communicator, the threads and the keyword `precision`
     double accuracy = 0.0;       ///< as a force
     double g_ewald = 0.0;        ///< of the pair style
-    /// Whether the script calls the pair style by itself, or reads its list. LAMMPS then keeps that
-    /// list, and the style rests only while LAMMPS computes the forces.
+    /// Whether the script calls the pair style by itself, or reads its list. That list is then kept
+    /// up to date, and the style rests only while LAMMPS computes the forces.
     bool stays_awake = false;
     bool coefficients_may_change = false;
     /// Those of the pair style's tallies that the script reads apart from the kspace style's.

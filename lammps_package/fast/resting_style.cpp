@@ -23,9 +23,6 @@ void RestingStyle::stand_in_for(const PairPart& part) {
 }
 
 void RestingStyle::spare_list() {
-  // LAMMPS keeps the last run's list if the requests are the same, and a command may compute forces
-  // without telling the fixes.
-  hide(neighbor->find_list(part_.pair));
   NeighRequest* const request = neighbor->find_request(part_.pair);
   if (request == nullptr) return;
   make_occasional(*request);
@@ -37,8 +34,9 @@ bool RestingStyle::has_perpetual_list() const {
   return part_.pair->list->occasional == 0;
 }
 
-void RestingStyle::hide(NeighList* list) {
-  if (list != nullptr && (list != hidden_ || list->inum != 0)) listed_ = std::exchange(list->inum, 0);
+void RestingStyle::rest() {
+  NeighList* const list = part_.pair->list;
+  if (list != hidden_ || list->inum != 0) listed_ = std::exchange(list->inum, 0);
   hidden_ = list;
 }
 

@@ -36,7 +36,7 @@ class RestingStyle : protected Pointers {
   /// Before Neighbor::init: has LAMMPS build the style's list only on demand.
   void spare_list();
   [[nodiscard]] bool has_perpetual_list() const;
-  void rest() { hide(part_.pair->list); }
+  void rest();
   /// Undoes `rest`, if LAMMPS still has that list.
   void show_list();
   /// Brings the list up to date, and shows it. Collective.
@@ -58,8 +58,6 @@ class RestingStyle : protected Pointers {
   }
 
  private:
-  void hide(NeighList* list);
-
   PairPart part_;
   std::unique_ptr<periodize::internal::ShortRange> kernel_;
   /// The style's restart record when its coefficients were last read.

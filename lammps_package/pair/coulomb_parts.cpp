@@ -164,12 +164,14 @@ double CoulombParts::table_error() const {
     const Pair& pair = *part.pair;
     if (pair.ncoultablebits == 0) continue;
     largest = std::max({largest, 4e-7, 15.0 * std::pow(0.25, pair.ncoultablebits)});
-    // A table that spans many powers of 2 is coarser than its bits say, as in SI units.
-    Pair::union_int_float_t square{};
-    square.f = static_cast<float>(0.5 * part.cutoff * part.cutoff);
-    if (pair.rtable == nullptr || part.cutoff * part.cutoff <= pair.tabinnersq) continue;
-    const int entry = (square.i & pair.ncoulmask) >> pair.ncoulshiftbits;
-    largest = std::max(largest, 0.5 / std::pow(pair.drtable[entry] * pair.rtable[entry], 2));
+    // A table may be far coarser than its bits say, as the default one is in SI units.
+    for (int k = 1; pair.rtable != nullptr && k < 16; ++k) {
+      Pair::union_int_float_t square{};
+      square.f = static_cast<float>(part.cutoff * part.cutoff * k / 16);
+      if (square.f <= pair.tabinnersq) continue;
+      const double below = pair.rtable[(square.i & pair.ncoulmask) >> pair.ncoulshiftbits];
+      largest = std::max(largest, std::min(1.0, 0.25 * std::pow(1 - below / square.f, 2)));
+    }
   }
   return largest;
 }

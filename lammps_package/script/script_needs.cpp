@@ -21,7 +21,11 @@ ScriptNeeds::ScriptNeeds(LAMMPS* lmp) {
   if (is_command_style(lmp, command) || listed_needs(Kind::command, command)) {
     add(Kind::command, command);
   }
-  for (const Fix* fix : lmp->modify->get_fix_list()) add(Kind::fix, fix->style);
+  for (const Fix* fix : lmp->modify->get_fix_list()) {
+    add(Kind::fix, fix->style);
+    // Fix balance keeps its weights in a fix of this name, and they may be counts of neighbors.
+    if (ends_with(fix->id, "IMBALANCE_WEIGHTS")) needs_ |= Need::awake;
+  }
   for (Dump* dump : lmp->output->get_dump_list()) add(Kind::dump, style_of(lmp, dump));
   for (const std::string& style : bond_styles_in_use(lmp)) add(Kind::bond, style);
 

@@ -15,10 +15,12 @@ TWICE = """
     pair_coeff * * coul/dsf
 """
 
+FLAT = "change_box all boundary p p f\nkspace_modify slab nozforce\n"
+
 INPUTS = {
     "plain": ("include pairs.lmp\n" + PPPM, "matches"),
     "twice": (TWICE + PPPM, "matches"),
-    "tuned": (SALT_PAIRS + PPPM + "fix tune all tune/kspace 1000\n", "refused"),
+    "flat": (SALT_PAIRS + PPPM + FLAT, "refused"),
     "excluded": (SALT_PAIRS + PPPM + "neigh_modify exclude type 1 2\n", "DIFFERS"),
     "broken": (SALT_PAIRS + PPPM + "include missing.lmp\n", "cannot run"),
 }
