@@ -121,7 +121,8 @@ struct DeliverSlots {
     const Real* const own = from.range(std::int64_t{slot} * stride, stride);
     for (int a = 0; a < 3; ++a) to.forces[3 * i + a] += units[0] * (own[a] - mean_force[a]);
     if (to.energies.size > 0) to.energies[i] += units[1] * own[3];
-    for (int c = 0; to.virials.size > 0 && c < 6; ++c) to.virials[6 * i + c] += units[2] * own[4 + c];
+    for (int c = 0; to.virials.size > 0 && c < 6; ++c)
+      to.virials[6 * i + c] += units[2] * own[4 + c];
   }
 };
 

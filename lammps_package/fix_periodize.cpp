@@ -67,7 +67,8 @@ void FixPeriodize::pre_neighbor() {
 
 void FixPeriodize::before_forces(int level) {
   if (listener != nullptr) return listener->before_forces(level);
-  // A `run pre no` may have outlived the kspace style. A pair style that rested then needs its list.
+  // A `run pre no` may have outlived the kspace style. A pair style that rested then needs its
+  // list.
   for (int k = 0; k < neighbor->nlist; ++k) {
     NeighList* const list = neighbor->lists[k];
     if (list->occasional != 0 && list->requestor_type == NeighList::PAIR) neighbor->build_one(list);

@@ -129,7 +129,8 @@ int Periodize::modify_param(int count, char** words) {
   if (keyword == "nocoul") {
     vouched_.insert(plain_name(words[1]));
   } else {
-    (keyword == "timing" ? timing_ : adjusts_lists_) = utils::logical(FLERR, words[1], false, lmp) != 0;
+    (keyword == "timing" ? timing_ : adjusts_lists_) =
+        utils::logical(FLERR, words[1], false, lmp) != 0;
   }
   return 2;
 }
@@ -153,10 +154,9 @@ void Periodize::init() {
   run->needs = ScriptNeeds(lmp);
   sync_to_host(Mask::positions | Mask::charges | Mask::types | Mask::groups);
   parts_->coulomb.collect(vouched_);
-  const WaySettings settings{parts_->arguments.split, accuracy / two_charge_force,
-                             adjust_cutoff_flag != 0, adjusts_lists_,
-                             compute_flag != 0,       scripts_g_ewald_ != 0.0,
-                             knows_kokkos()};
+  const WaySettings settings{
+      parts_->arguments.split, accuracy / two_charge_force, adjust_cutoff_flag != 0, adjusts_lists_,
+      compute_flag != 0,       scripts_g_ewald_ != 0.0,     knows_kokkos()};
   run->choice = choose_way(lmp, settings, parts_->coulomb, run->needs, parts_->warnings);
   if (comm->me == 0) utils::logmesg(lmp, run->choice.description());
   choose_g_ewald(*run);
@@ -204,7 +204,8 @@ void Periodize::choose_g_ewald(Run& run) {
   g_ewald = scripts_g_ewald_;
   if (g_ewald == 0.0) {
     const bool unasked = way == Way::split && parts_->arguments.split == Split::automatic;
-    g_ewald = estimate.for_accuracy((unasked ? share_of_real_space : 1.0) * accuracy, two_charge_force);
+    g_ewald =
+        estimate.for_accuracy((unasked ? share_of_real_space : 1.0) * accuracy, two_charge_force);
     // A new g means a new plan, which must not come between the runs of a finite difference, and
     // would slow a series of short runs under a barostat. The larger leeway is 5% of the error.
     const bool dynamics = update->whichflag == 1 && update->nsteps > 0;
@@ -225,8 +226,9 @@ void Periodize::log_error_of_split(const Run& run) {
   log_split(lmp, run.g_ewald, run.error_of_pairs / two_charge_force);
   if (run.error_of_pairs <= 2.0 * accuracy || parts_->arguments.split != Split::automatic) return;
   parts_->warnings.once(
-      FLERR, text("Kspace style periodize splits the sum, and the pair style's part is less accurate ",
-                  "than asked, as it is with PPPM. See pair_modify table and kspace_modify gewald"));
+      FLERR,
+      text("Kspace style periodize splits the sum, and the pair style's part is less accurate ",
+           "than asked, as it is with PPPM. See pair_modify table and kspace_modify gewald"));
 }
 
 void Periodize::configure_sums(const Run& run) {
@@ -238,19 +240,20 @@ void Periodize::configure_sums(const Run& run) {
   }
   options.accuracy = allowed / std::abs(qqrd2e);
   options.threads = comm->nthreads;
+  options.gpu_aware_mpi = has_gpu_aware_mpi();
   parts_->whole_sum.configure(options, two_charge_force);
   options.splitting = run.g_ewald;
   parts_->split_sum.configure(options, two_charge_force);
   const periodize::Options& whole = parts_->whole_sum.options();
   parts_->electrodes.configure(run.choice.way == Way::split ? parts_->split_sum.options() : whole);
 
-  parts_->fast.configure(
-      run.choice.resting,
-      {whole, allowed, run.g_ewald, run.needs.has(Need::awake), run.needs.has(Need::scale | Need::awake),
-       gives_shares(run) ? run.needs.shares() : Tallied{}},
-      [this](double* values, int width) {
-        FixPeriodize::find_or_add(lmp).add_ghosts_to_owners(values, width);
-      });
+  parts_->fast.configure(run.choice.resting,
+                         {whole, allowed, run.g_ewald, run.needs.has(Need::awake),
+                          run.needs.has(Need::scale | Need::awake),
+                          gives_shares(run) ? run.needs.shares() : Tallied{}},
+                         [this](double* values, int width) {
+                           FixPeriodize::find_or_add(lmp).add_ghosts_to_owners(values, width);
+                         });
 }
 
 void Periodize::note_ignored_keywords(bool uses_g_ewald) {
@@ -280,13 +283,16 @@ void Periodize::after_pair_init() {
   }
   parts_->electrodes.after_pair_init();
 
-  // Each Pair::init derives this threshold anew, so the script's settings stay as they are.
+  if (run_->choice.way != Way::muted) return;
   const auto levels = respa_levels(lmp, -1);
-  const double table_error = margin_for_tables * parts_->coulomb.table_error();
-  const bool too_coarse = has_special_pairs(lmp, force->special_coul) &&
-                          table_error > accuracy / two_charge_force;
-  if (run_->choice.way == Way::muted && (too_coarse || (levels && levels->divides_pair))) {
-    for (const CoulombPart& part : parts_->coulomb.all()) part.pair->tabinnersq = HUGE_VAL;
+  const bool too_coarse =
+      has_special_pairs(lmp, force->special_coul) &&
+      margin_for_tables * parts_->coulomb.table_error() > accuracy / two_charge_force;
+  // The KOKKOS package has its own copies of the tables.
+  if (run_->choice.is_plain && lmp->kokkos == nullptr) {
+    parts_->coulomb.blank_tables();
+  } else if (too_coarse || (levels && levels->divides_pair)) {
+    parts_->coulomb.bypass_tables();
   }
 }
 
@@ -307,10 +313,11 @@ void Periodize::after_forces(int eflag, int vflag) {
   run_->on_other_level = false;
   if (!run_->owes_sum) return;
   if (compute_flag != 0 && update->setupflag != 0) {
-    parts_->warnings.once(FLERR, text("Kspace style periodize has moved to the rRESPA level of the ",
-                                      "pair style, as it computes ",
-                                      is_split() ? "forces on the ghosts of TIP4P water"
-                                                 : "the short-ranged Coulomb forces too"));
+    parts_->warnings.once(FLERR,
+                          text("Kspace style periodize has moved to the rRESPA level of the ",
+                               "pair style, as it computes ",
+                               is_split() ? "forces on the ghosts of TIP4P water"
+                                          : "the short-ranged Coulomb forces too"));
   }
   // After `kspace_modify compute no`, the resting styles' work is still to be done.
   run_->leaves_out_coulomb = compute_flag == 0;
@@ -322,7 +329,8 @@ void Periodize::after_run() {
   if (!run_) return;
   parts_->fast.after_run();
   if (!timing_) return;
-  (run_->choice.way == Way::split || parts_->fast.has_given_up() ? parts_->split_sum : parts_->whole_sum)
+  (run_->choice.way == Way::split || parts_->fast.has_given_up() ? parts_->split_sum
+                                                                 : parts_->whole_sum)
       .log_timing();
   if (!run_->choice.resting.empty()) log_timing(lmp, parts_->fast.take_report());
 }
@@ -336,8 +344,9 @@ void Periodize::prepare() {
     sync_to_host(Mask::charges | Mask::types);
     qsum_qsq();
     if (run_->choice.way == Way::muted && parts_->coulomb.smearing_is_off()) {
-      error->all(FLERR, text("Kspace style periodize cannot sum all of Coulomb with Slater smearing ",
-                             "switched off between charged atom types. Use split ewald"));
+      error->all(FLERR,
+                 text("Kspace style periodize cannot sum all of Coulomb with Slater smearing ",
+                      "switched off between charged atom types. Use split ewald"));
     }
     run_->begun = true;
   }
@@ -456,7 +465,8 @@ void Periodize::sum_coulomb(const Tallied& kinds, const OnDevice* device) {
   if (kinds.atom_virials) charges.finish_values(vatom[0], 6);
 }
 
-// The pair style shows its share of Coulomb, so this style shows what is left of the fast way's sum.
+// The pair style shows its share of Coulomb, so this style shows what is left of the fast way's
+// sum.
 void Periodize::take_rest(const Tallies& rest) {
   periodize::Totals totals;
   add_over_ranks(world, {rest.coulomb, rest.virial}, totals);

@@ -1,7 +1,7 @@
 #include "kspace_periodize_kokkos.h"
 
 #include <string>
-#include <type_traits>
+#include <tuple>
 
 #include "atom_kokkos.h"
 #include "atom_masks.h"
@@ -9,6 +9,7 @@
 #include "error.h"
 #include "force.h"
 #include "kokkos.h"
+#include "pair.h"
 #include "seam/kokkos_arrays.h"
 #include "views/rows_of_doubles.h"
 #include "views/special_lists.h"
@@ -27,7 +28,9 @@ struct DeviceBonds {
   DeviceView<decltype(AtomKokkos::k_tag)> tag;
   DeviceView<decltype(AtomKokkos::k_nspecial)> nspecial;
   DeviceView<decltype(AtomKokkos::k_special)> special;
-  double weights[3];
+  DeviceView<decltype(AtomKokkos::k_x)> x;
+  DeviceView<decltype(AtomKokkos::k_sametag)> sametag;
+  double coulomb_weights[3], other_weights[3];
   int map_style;
   tagint highest_id;
   decltype(AtomKokkos::k_map_array) map_array;
@@ -67,9 +70,9 @@ void PeriodizeKokkos::init() {
   execution_space = on_device_ ? device_space : Host;
   datamask_read = on_device_ ? device_datamask : host_datamask_;
   Periodize_NS::set_kokkosable(this, on_device_);
-  // While host and device styles overlap, verlet/kk merges their forces by itself, and misses those
-  // in atom->f where that is a third array. Without overlap it copies the forces to and fro.
-  if (!on_device_) lmp->kokkos->allow_overlap = 0;
+  // While host and device styles overlap, each side holds a part of the forces, and verlet/kk
+  // misses those in atom->f where that is a third array. Any step may need them all on the host.
+  lmp->kokkos->allow_overlap = 0;
   if (comm->me == 0) {
     utils::logmesg(lmp, std::string(on_device_ ? "  works on the Kokkos views of the atoms\n"
                                                : "  works on the host arrays of the atoms\n"));
@@ -87,41 +90,60 @@ void PeriodizeKokkos::compute(int eflag, int vflag) {
   if (called_from_host) atomKK->modified(device_space, F_MASK);
 }
 
+bool PeriodizeKokkos::has_gpu_aware_mpi() const {
+  return lmp->kokkos->gpu_aware_flag != 0;
+}
+
 double PeriodizeKokkos::memory_usage() {
   return Periodize::memory_usage() + views_->positions.bytes() + views_->charges.bytes() +
          views_->forces.bytes() + views_->special.bytes();
 }
 
-std::optional<Periodize::DeviceArrays> PeriodizeKokkos::device_arrays() {
+std::optional<Periodize_NS::AtomArrays::OnDevice> PeriodizeKokkos::device_arrays() {
   if (!on_device_) return std::nullopt;
   const int all = atom->nlocal + atom->nghost;
   views_->forces_begun = true;
-  return DeviceArrays{views_->positions.read(on_device(atomKK->k_x), all),
-                      views_->charges.read(on_device(atomKK->k_q), all),
-                      views_->forces.begin_sums(on_device(atomKK->k_f), atom->nlocal)};
+  return OnDevice{views_->positions.read(on_device(atomKK->k_x), all),
+                  views_->charges.read(on_device(atomKK->k_q), all),
+                  views_->forces.begin_sums(on_device(atomKK->k_f), atom->nlocal)};
 }
 
-bool PeriodizeKokkos::list_special_pairs_on_device(periodize::Exclusions& exclusions) {
-  atomKK->sync(device_space, TAG_MASK | SPECIAL_MASK);
+bool PeriodizeKokkos::list_special_pairs(double longest, periodize::Exclusions& coulomb,
+                                         periodize::Exclusions& other) {
+  atomKK->sync(device_space, X_MASK | TAG_MASK | SPECIAL_MASK);
   if (atom->map_style == Atom::MAP_ARRAY) atomKK->k_map_array.sync<LMPDeviceType>();
   if (atom->map_style == Atom::MAP_HASH) atomKK->k_map_hash.sync<LMPDeviceType>();
-  const double* weights = force->special_coul;
+  atomKK->k_sametag.sync<LMPDeviceType>();
   const DeviceBonds bonds{on_device(atomKK->k_tag),
                           on_device(atomKK->k_nspecial),
                           on_device(atomKK->k_special),
-                          {weights[1], weights[2], weights[3]},
+                          on_device(atomKK->k_x),
+                          on_device(atomKK->k_sametag),
+                          {force->special_coul[1], force->special_coul[2], force->special_coul[3]},
+                          {force->special_lj[1], force->special_lj[2], force->special_lj[3]},
                           atom->map_style,
                           atom->map_tag_max,
                           atomKK->k_map_array,
                           atomKK->k_map_hash};
-  const auto lists = views_->special.rebuild(bonds, atom->nlocal, atom->nghost);
+  const auto lists = views_->special.rebuild(bonds, atom->nlocal, atom->nghost, longest);
   int complete = lists ? 1 : 0;
   MPI_Allreduce(MPI_IN_PLACE, &complete, 1, MPI_INT, MPI_MIN, world);
-  if (complete != 0) exclusions = *lists;
+  if (complete != 0) std::tie(coulomb, other) = *lists;
   return complete != 0;
 }
 
-// Never the forces: while host and device styles overlap, each side holds only its own share.
+// The integrator has just brought the forces to where this style, or the pair style, works.
+void PeriodizeKokkos::fetch_forces(const Pair* from) {
+  atomKK->modified(from != nullptr ? from->execution_space : execution_space, F_MASK);
+  atomKK->sync(Host, F_MASK);
+}
+
+void PeriodizeKokkos::send_forces(const Pair* to) {
+  atomKK->modified(Host, F_MASK);
+  if (to != nullptr) return atomKK->sync(to->execution_space, to->datamask_read | F_MASK);
+  atomKK->sync(execution_space, F_MASK);
+}
+
 void PeriodizeKokkos::sync_to_host(unsigned mask) {
   atomKK->sync(Host, mask & ~F_MASK);
 }

@@ -26,9 +26,13 @@ class PeriodizeKokkos : public Periodize {
   struct Views;
 
   [[nodiscard]] bool knows_kokkos() const override { return true; }
-  std::optional<DeviceArrays> device_arrays() override;
-  bool list_special_pairs_on_device(periodize::Exclusions& exclusions) override;
+  [[nodiscard]] bool has_gpu_aware_mpi() const override;
+  std::optional<OnDevice> device_arrays() override;
+  bool list_special_pairs(double longest, periodize::Exclusions& coulomb,
+                          periodize::Exclusions& other) override;
   void sync_to_host(unsigned mask) override;
+  void fetch_forces(const Pair* from) override;
+  void send_forces(const Pair* to) override;
 
   std::unique_ptr<Views> views_;
   bool on_device_ = false;

@@ -57,7 +57,8 @@ struct ClusterSum {
 /// The build compiles these once for each instruction set, as it does those of lane_kernels.hpp.
 template <Variant variant>
 struct ClusterKernels {
-  /// Lists the atoms of the clusters `near` that are within reach of `cluster`, and returns the end.
+  /// Lists the atoms of the clusters `near` that are within reach of `cluster`, and returns the
+  /// end.
   static ListEntry* search(const ClusterSearch& job, int cluster, const int* near, int count,
                            ListEntry* entries);
   static void sum(const ClusterSum<float>& part);

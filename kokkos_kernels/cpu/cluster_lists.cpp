@@ -82,9 +82,8 @@ class ClusterLists final : public PairLists {
     const std::uint32_t solid = solid_group(atoms);
     const auto add = [&](int i, int first_tree) {
       const Point x = atoms.position(i);
-      const bool is_solid =
-          solid != 0 &&
-          (atoms.hiding[i].groups & atoms.hiding[i].within & atoms.hiding[i].across & solid) != 0;
+      const bool is_solid = solid != 0 && (atoms.hiding[i].groups & atoms.hiding[i].within &
+                                           atoms.hiding[i].across & solid) != 0;
       trees_[first_tree + (is_solid ? 0 : 1)].items.push_back(
           {{static_cast<float>(x[0]), static_cast<float>(x[1]), static_cast<float>(x[2])}, i});
     };
@@ -161,13 +160,15 @@ class ClusterLists final : public PairLists {
   /// Bars a cluster's special pairs, and those of its own pairs that the other atom lists. Without
   /// `barring` it takes those marks away again.
   void bar_pairs(const PairAtoms& atoms, int cluster, bool barring, std::uint16_t* barred) const {
-    for (int lane = 0; lane < size_; ++lane) barred[cluster * size_ + lane] = barring ? ~0U << lane : 0;
+    for (int lane = 0; lane < size_; ++lane)
+      barred[cluster * size_ + lane] = barring ? ~0U << lane : 0;
     for (int lane = 0; atoms.first_special.size > 0 && lane < size_; ++lane) {
       const int i = atoms_[cluster * size_ + lane];
       if (i < 0) break;
       for (int k = atoms.first_special[i]; k < atoms.first_special[i + 1]; ++k) {
         const int slot = slots_[atoms.partner[k]];
-        if (slot >= 0 && atoms.weight[k] != 1) barred[slot] = barring ? barred[slot] | 1U << lane : 0;
+        if (slot >= 0 && atoms.weight[k] != 1)
+          barred[slot] = barring ? barred[slot] | 1U << lane : 0;
       }
     }
   }

@@ -1,5 +1,5 @@
-// A k-d tree whose leaves are clusters. It halves the atoms, not space, so the clusters are full and
-// compact at any density, and nothing in it grows with the box.
+// A k-d tree whose leaves are clusters. It halves the atoms, not space, so the clusters are full
+// and compact at any density, and nothing in it grows with the box.
 #pragma once
 
 #include <cmath>
@@ -15,7 +15,8 @@ struct Bounds {
   [[nodiscard]] double squared_gap_to(const Bounds& other) const {
     double sum = 0;
     for (int a = 0; a < 3; ++a) {
-      const double gap = std::abs(centre[a] - other.centre[a]) - half_width[a] - other.half_width[a];
+      const double gap =
+          std::abs(centre[a] - other.centre[a]) - half_width[a] - other.half_width[a];
       sum += gap * (gap + std::abs(gap));  // which is 0 for an overlap, with no branch
     }
     return sum / 2;

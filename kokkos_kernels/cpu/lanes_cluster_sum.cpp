@@ -63,8 +63,8 @@ class LanePairs {
     }
   }
 
-  /// In double precision nothing is fused, so that a pair at the very cutoff, as a lattice may have,
-  /// falls on the side on which plain arithmetic puts it.
+  /// In double precision nothing is fused, so that a pair at the very cutoff, as a lattice may
+  /// have, falls on the side on which plain arithmetic puts it.
   PERIODIZE_INLINE static Pack square_of(const Triple<Pack>& r) {
     if constexpr (single) {
       return (r[0] * r[0] + r[1] * r[1] + r[2] * r[2]) * Real(1 / (Atom::steps * Atom::steps));
@@ -107,7 +107,7 @@ class LanePairs {
 
   PERIODIZE_INLINE void subtract_from(const ListEntry* entries,
                                       const Pack (&terms)[group][stride]) const {
-    using Four = typename VectorOf<Real, width < 4 ? 2 : 4>::Type;
+    using Four = typename VectorOf < Real, width<4 ? 2 : 4>::Type;
     constexpr int together = sizeof(Four) / sizeof(Real);
     PERIODIZE_UNROLL
     for (int first = 0; first < stride; first += together) {
@@ -129,7 +129,8 @@ class LanePairs {
   }
 
   template <bool Owned>
-  PERIODIZE_OUT_OF_LINE void add_entries(const ListEntry* entries, int count, double* totals) const {
+  PERIODIZE_OUT_OF_LINE void add_entries(const ListEntry* entries, int count,
+                                         double* totals) const {
     const LanePairs self = *this;  // which no store can alias
     Sums sums{};
     for (const ListEntry* first = entries; first < entries + count; first += group) {
@@ -170,7 +171,8 @@ template <class Form, PairOutput Output, class Real>
 void sum_clusters(const ClusterSum<Real>& part) {
   for (int slot = part.first * lanes<float>; slot < part.end * lanes<float>; slot += lanes<Real>) {
     const ClusterList& list = part.lists[slot / lanes<float>];
-    if (list.owned + list.ghosts > 0) LanePairs<Form, Real, Output>(part, slot).sum(list, part.sums);
+    if (list.owned + list.ghosts > 0)
+      LanePairs<Form, Real, Output>(part, slot).sum(list, part.sums);
   }
 }
 

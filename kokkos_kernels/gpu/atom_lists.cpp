@@ -1,7 +1,7 @@
-// The short-range kernel on a GPU. Each owned atom has a thread and a list of all its neighbours, so
-// no two threads write to one place, and each sum has a fixed order. The atoms are sorted by cubic
-// cells, so that a team's threads read the same neighbours. The cells share a table of buckets as
-// long as the atoms are many, so nothing grows with the box.
+// The short-range kernel on a GPU. Each owned atom has a thread and a list of all its neighbours,
+// so no two threads write to one place, and each sum has a fixed order. The atoms are sorted by
+// cubic cells, so that a team's threads read the same neighbours. The cells share a table of
+// buckets as long as the atoms are many, so nothing grows with the box.
 #include "kokkos_kernels/gpu/atom_lists.hpp"
 
 #include "kokkos_kernels/device/bucket_sort.hpp"
@@ -21,7 +21,8 @@ struct HashedCells {
   }
   /// Cells that follow each other along x keep their order, and two large primes mix the rows.
   PERIODIZE_INLINE int bucket_of(const Index& cell, bool ghost) const {
-    const unsigned mixed = static_cast<unsigned>(cell[0]) + 19349663U * cell[1] + 83492791U * cell[2];
+    const unsigned mixed =
+        static_cast<unsigned>(cell[0]) + 19349663U * cell[1] + 83492791U * cell[2];
     return static_cast<int>(mixed % buckets) + (ghost ? buckets : 0);
   }
 };

@@ -29,7 +29,8 @@ struct PairAtoms {
   /// Types with the same coefficients form a class. An atom with no term at all has the class -1.
   Span<const int> classes;
   Span<const double> charges;  ///< empty unless the form is charged
-  /// The special pairs of each owned atom, or empty. A search leaves out those whose weight is not 1.
+  /// The special pairs of each owned atom, or empty. A search leaves out those whose weight is
+  /// not 1.
   Span<const int> first_special, partner;
   Span<const double> weight;
   Span<const Hiding> hiding;  ///< may be empty

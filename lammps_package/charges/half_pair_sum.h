@@ -76,7 +76,8 @@ class HalfPairSum {
 };
 
 /// Adds the energy and the virial that each rank has in `own` to `totals`.
-inline void add_over_ranks(MPI_Comm world, const periodize::Totals& own, periodize::Totals& totals) {
+inline void add_over_ranks(MPI_Comm world, const periodize::Totals& own,
+                           periodize::Totals& totals) {
   std::array<double, 7> sums{own.energy};
   for (int c = 0; c < 6; ++c) sums[1 + c] = own.virial[c];
   MPI_Allreduce(MPI_IN_PLACE, sums.data(), 7, MPI_DOUBLE, MPI_SUM, world);

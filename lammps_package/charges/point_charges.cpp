@@ -33,8 +33,8 @@ void PointCharges::take_special_weights() {
   excludes_ = any_special && choice_.scales_special_pairs;
   const bool mends = any_special && choice_.mends_close_pairs;
   corrects_pair_style_ = mends || (choice_.way == Way::muted && excludes_);
-  lists_special_ = excludes_ || mends ||
-                   (!choice_.resting.empty() && has_special_pairs(lmp, force->special_lj));
+  lists_special_ =
+      excludes_ || mends || (!choice_.resting.empty() && has_special_pairs(lmp, force->special_lj));
   neighbor_builds_.reset();
 }
 
@@ -101,7 +101,8 @@ periodize::Totals PointCharges::correct_pair_style(const periodize::Atoms& atoms
                                                    const periodize::Request& request) const {
   arrays_.sync_to_host(Mask::groups | Mask::molecules | Mask::types);
   HalfPairSum sum(atoms, request);
-  choice_.way == Way::muted ? terms_.cancel_pair_style(g_ewald_, sum) : terms_.mend_pair_style(g_ewald_, sum);
+  choice_.way == Way::muted ? terms_.cancel_pair_style(g_ewald_, sum)
+                            : terms_.mend_pair_style(g_ewald_, sum);
   return sum.own;
 }
 

@@ -44,8 +44,8 @@ class PointCharges : protected Pointers {
   [[nodiscard]] periodize::Exclusions other_special_pairs() const;
   /// Where the solver is to add its forces.
   double* begin_forces();
-  /// Adds the terms of special pairs that a sum of the solver's lacks. The totals get them only with
-  /// `sum_totals`, which makes the call collective.
+  /// Adds the terms of special pairs that a sum of the solver's lacks. The totals get them only
+  /// with `sum_totals`, which makes the call collective.
   void correct(const periodize::Atoms& atoms, const periodize::Request& request, bool whole,
                bool sum_totals, periodize::Totals& totals) const;
   [[nodiscard]] bool corrects_pair_style() const { return corrects_pair_style_; }
@@ -68,7 +68,9 @@ class PointCharges : protected Pointers {
  private:
   [[nodiscard]] std::array<double, 6> special_weights() const;
   void take_special_weights();
-  [[nodiscard]] bool lists_are_on_host() const { return lists_special_ && !device_coulomb_.on_device; }
+  [[nodiscard]] bool lists_are_on_host() const {
+    return lists_special_ && !device_coulomb_.on_device;
+  }
 
   const CoulombParts& parts_;
   AtomArrays& arrays_;

@@ -67,7 +67,8 @@ void SpecialTerms::scale_long_pairs(double scale, HalfPairSum& sum) const {
 void SpecialTerms::cancel_pair_style(double g, HalfPairSum& sum) const {
   for_each_seen([&](int i, int j, double weight, const CoulombPart& part) {
     sum.add(i, j, -force->qqrd2e, [&](double square) {
-      if (square >= part.cutoff * part.cutoff) return UnitPair{};
+      const bool is_blank = part.pair->tabinnersq < 0.0 && uses_table(*part.pair, square);
+      if (is_blank || square >= part.cutoff * part.cutoff) return UnitPair{};
       const bool softened = part.rule.softened && !uses_table(*part.pair, square);
       return softened ? softened_term(g, weight, square) : bare_term(weight - 1.0, square);
     });

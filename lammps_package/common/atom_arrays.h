@@ -27,6 +27,8 @@ class AtomArrays {
 
   /// Whether the style keeps the arrays of the KOKKOS package in step by itself.
   [[nodiscard]] virtual bool knows_kokkos() const { return false; }
+  /// Whether `package kokkos` has `gpu/aware on`.
+  [[nodiscard]] virtual bool has_gpu_aware_mpi() const { return false; }
   /// Is asked once in each sum, unless the model has to be evaluated on the host.
   virtual std::optional<OnDevice> device_arrays() { return std::nullopt; }
   /// Lists the special pairs on the device, with their Coulomb weights and with their other ones,

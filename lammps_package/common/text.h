@@ -36,7 +36,8 @@ inline std::string plain_name(const std::string& style) {
   return style;
 }
 
-/// Whether a style of this name keeps its lists and forces in the buffers of an accelerator package.
+/// Whether a style of this name keeps its lists and forces in the buffers of an accelerator
+/// package.
 inline bool is_offloaded(const std::string& style) {
   return ends_with(style, "/gpu") || ends_with(style, "/intel");
 }

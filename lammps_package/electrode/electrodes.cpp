@@ -48,8 +48,8 @@ void Electrodes::after_pair_init() const {
   Pair* const coulomb = force->pair == nullptr ? nullptr : force->pair_match("coul", 0, 1);
   if (!are_defined() || coulomb == nullptr) return;
   const Fix& fix = *modify->get_fix_by_style("^electrode/").front();
-  int members = static_cast<int>(std::count_if(atom->mask, atom->mask + atom->nlocal,
-                                               [&](int mask) { return (mask & fix.groupbit) != 0; }));
+  int members = static_cast<int>(std::count_if(
+      atom->mask, atom->mask + atom->nlocal, [&](int mask) { return (mask & fix.groupbit) != 0; }));
   MPI_Allreduce(MPI_IN_PLACE, &members, 1, MPI_INT, MPI_MAX, world);
   if (update->whichflag != 0 && members == 0) {
     error->all(FLERR, text("Kspace style periodize finds no atoms in the groups of fix ", fix.id,

@@ -75,7 +75,8 @@ void FastWay::before_forces() {
 }
 
 void FastWay::after_run() {
-  if (!styles_.empty() && lmp->kokkos == nullptr) types_.emplace(atom->type, atom->type + atom->nlocal);
+  if (!styles_.empty() && lmp->kokkos == nullptr)
+    types_.emplace(atom->type, atom->type + atom->nlocal);
   // The command `balance` may weigh the atoms by the last run's lists.
   if (comm->nprocs == 1 || !begun_) return;
   for (RestingStyle* style : styles_) style->wake();
@@ -98,7 +99,8 @@ bool FastWay::check_is_due() {
     digest += digest_of(facts.data(), facts.size());
   }
   // Sums of the two halves cannot overflow.
-  std::array<bigint, 2> halves{static_cast<bigint>(digest >> 33), static_cast<bigint>(digest >> 2 & 0x7FFFFFFF)};
+  std::array<bigint, 2> halves{static_cast<bigint>(digest >> 33),
+                               static_cast<bigint>(digest >> 2 & 0x7FFFFFFF)};
   MPI_Allreduce(MPI_IN_PLACE, halves.data(), 2, MPI_LMP_BIGINT, MPI_SUM, world);
   std::string facts = text(halves[0], " ", halves[1], " ", force->newton_pair, domain->triclinic,
                            neighbor->nex_type, neighbor->nex_group, neighbor->nex_mol, " ",
@@ -117,7 +119,8 @@ void FastWay::follow_topology() {
   const HiddenPairs hidden(lmp);
   hiding_.resize(!styles_.empty() && hidden.go_by_atoms() ? atom->nlocal + atom->nghost : 0);
   if (!hiding_.empty()) arrays_.sync_to_host(Mask::groups | Mask::molecules);
-  for (std::size_t i = 0; i < hiding_.size(); ++i) hiding_[i] = hidden.hiding_of(static_cast<int>(i));
+  for (std::size_t i = 0; i < hiding_.size(); ++i)
+    hiding_[i] = hidden.hiding_of(static_cast<int>(i));
 }
 
 PairSystem FastWay::system(const AtomArrays::OnDevice* device) const {
@@ -148,14 +151,16 @@ void FastWay::ask_styles(const Tallied& kinds) {
 // Before a `run pre no`, the command `set` changes the types of atoms but not of their ghosts. The
 // kernel's forces would then not be opposite ones. LAMMPS's are, as it lists each pair once.
 void FastWay::notice_stale_ghosts() {
-  int changed = std::equal(types_->begin(), types_->end(), atom->type, atom->type + atom->nlocal) ? 0 : 1;
+  int changed =
+      std::equal(types_->begin(), types_->end(), atom->type, atom->type + atom->nlocal) ? 0 : 1;
   types_.reset();
   MPI_Allreduce(MPI_IN_PLACE, &changed, 1, MPI_INT, MPI_MAX, world);
   if (changed == 0) return;
   has_stale_ghosts_ = true;
   if (comm->me != 0) return;
-  error->warning(FLERR, text("Atom types have changed before a run with pre no. LAMMPS's ghost atoms ",
-                             "keep the old types until it builds its lists again. Use pre yes"));
+  error->warning(FLERR,
+                 text("Atom types have changed before a run with pre no. LAMMPS's ghost atoms ",
+                      "keep the old types until it builds its lists again. Use pre yes"));
 }
 
 Tallies FastWay::sum(RestingStyle& style, const Tallied& kinds, const AtomArrays::OnDevice* device,
@@ -201,7 +206,8 @@ std::string FastWay::begin(const Tallied& kinds) {
 }
 
 std::string FastWay::check() {
-  arrays_.sync_to_host(Mask::positions | Mask::charges | Mask::tags | Mask::groups | Mask::molecules);
+  arrays_.sync_to_host(Mask::positions | Mask::charges | Mask::tags | Mask::groups |
+                       Mask::molecules);
   const PairSystem on_host = system(nullptr);
   PairCheck comparison(lmp, parts_, charges_);
   for (std::size_t k = 0; k < styles_.size(); ++k) {

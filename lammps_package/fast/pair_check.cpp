@@ -37,7 +37,10 @@ PairTerms real_space_terms(LAMMPS* lmp, const CoulombParts& parts,
 }  // namespace
 
 PairCheck::PairCheck(LAMMPS* lammps, const CoulombParts& parts, const PointCharges& charges)
-    : Pointers(lammps), parts_(parts), charges_(charges), forces_(4 * std::size_t{1} * atom->nlocal) {}
+    : Pointers(lammps),
+      parts_(parts),
+      charges_(charges),
+      forces_(4 * std::size_t{1} * atom->nlocal) {}
 
 void PairCheck::add(const RestingStyle::Answer& theirs, const RestingStyle::Answer& ours) {
   for (std::size_t k = 0; k < theirs.forces.size(); ++k) {

@@ -42,7 +42,8 @@ void RestingStyle::rest() {
 
 void RestingStyle::show_list() {
   NeighList** const end = neighbor->lists + neighbor->nlist;
-  if (hidden_ != nullptr && std::find(neighbor->lists, end, hidden_) != end) hidden_->inum = listed_;
+  if (hidden_ != nullptr && std::find(neighbor->lists, end, hidden_) != end)
+    hidden_->inum = listed_;
   hidden_ = nullptr;
 }
 

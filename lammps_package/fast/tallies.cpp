@@ -28,7 +28,8 @@ void Tallies::add_to(Pair& pair, const Tallied& kinds, bool overwrite) const {
     for (std::size_t i = 0; i < atom_energies.size(); ++i) put(pair.eatom[i], atom_energies[i]);
   }
   for (std::size_t i = 0; kinds.atom_virials && i < atom_virials.size() / 6; ++i) {
-    for (int c = 0; pair.vflag_atom != 0 && c < 6; ++c) put(pair.vatom[i][c], atom_virials[6 * i + c]);
+    for (int c = 0; pair.vflag_atom != 0 && c < 6; ++c)
+      put(pair.vatom[i][c], atom_virials[6 * i + c]);
     // A hybrid style may keep the centroid stress, which has both triangles of the tensor.
     for (int c = 0; pair.cvflag_atom != 0 && c < 9; ++c) {
       put(pair.cvatom[i][c], atom_virials[6 * i + (c < 6 ? c : c - 3)]);
@@ -40,7 +41,8 @@ void Tallies::add_difference(const Tallies& one, const Tallies& other, const Tal
   const auto add = [](auto& to, const auto& plus, const auto& minus) {
     for (std::size_t k = 0; k < to.size(); ++k) to[k] += plus[k] - minus[k];
   };
-  if (kinds.energy) coulomb += one.van_der_waals + one.coulomb - other.van_der_waals - other.coulomb;
+  if (kinds.energy)
+    coulomb += one.van_der_waals + one.coulomb - other.van_der_waals - other.coulomb;
   if (kinds.virial) add(virial, one.virial, other.virial);
   atom_energies.resize(kinds.atom_energies ? one.atom_energies.size() : 0);
   atom_virials.resize(kinds.atom_virials ? one.atom_virials.size() : 0);

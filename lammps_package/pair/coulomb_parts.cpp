@@ -165,9 +165,9 @@ double CoulombParts::table_error() const {
     if (pair.ncoultablebits == 0) continue;
     largest = std::max({largest, 4e-7, 15.0 * std::pow(0.25, pair.ncoultablebits)});
     // A table may be far coarser than its bits say, as the default one is in SI units.
-    for (int k = 1; pair.rtable != nullptr && k < 16; ++k) {
+    for (int k = 1; pair.rtable != nullptr && k < 200; ++k) {
       Pair::union_int_float_t square{};
-      square.f = static_cast<float>(part.cutoff * part.cutoff * k / 16);
+      square.f = static_cast<float>(part.cutoff * part.cutoff * k / 199.001);
       if (square.f <= pair.tabinnersq) continue;
       const double below = pair.rtable[(square.i & pair.ncoulmask) >> pair.ncoulshiftbits];
       largest = std::max(largest, std::min(1.0, 0.25 * std::pow(1 - below / square.f, 2)));
@@ -236,6 +236,22 @@ bool CoulombParts::smearing_is_off() const {
   }
   MPI_Allreduce(MPI_IN_PLACE, &bare, 1, MPI_INT, MPI_MAX, world);
   return bare != 0;
+}
+
+void CoulombParts::blank_tables() const {
+  for (const CoulombPart& part : parts_) {
+    Pair& pair = *part.pair;
+    if (pair.ncoultablebits == 0 || pair.rtable == nullptr) continue;
+    pair.tabinnersq = -1.0;
+    for (double* table :
+         {pair.ftable, pair.dftable, pair.ctable, pair.dctable, pair.etable, pair.detable}) {
+      std::fill_n(table, 1 << pair.ncoultablebits, 0.0);
+    }
+  }
+}
+
+void CoulombParts::bypass_tables() const {
+  for (const CoulombPart& part : parts_) part.pair->tabinnersq = HUGE_VAL;
 }
 
 bool CoulombParts::have_scale() const {

@@ -65,6 +65,11 @@ class CoulombParts : protected Pointers {
   /// Whether dpd/coul/slater/long leaves charged types with a bare 1/r. Needs Pair::init.
   [[nodiscard]] bool smearing_is_off() const;
 
+  /// These two mute a part further, until the next Pair::init makes its tables anew. With blank
+  /// tables it has no Coulomb term at all. Without tables it subtracts special pairs exactly.
+  void blank_tables() const;
+  void bypass_tables() const;
+
   /// Whether fix adapt and compute fep can scale a part.
   [[nodiscard]] bool have_scale() const;
   /// The first part with a scale that is neither 1 nor `allowed`, or null.

@@ -60,7 +60,8 @@ class Bytes {
   template <class Number>
   Number next() {
     Number number{};
-    if (place_ + sizeof number <= bytes_.size()) std::memcpy(&number, &bytes_[place_], sizeof number);
+    if (place_ + sizeof number <= bytes_.size())
+      std::memcpy(&number, &bytes_[place_], sizeof number);
     place_ += sizeof number;
     return number;
   }
@@ -80,7 +81,8 @@ Values mixed(Pair& pair, int i, int j, Values one, Values other) {
   Values values = one;
   values["epsilon"] =
       pair.mix_energy(one["epsilon"], other["epsilon"], one["sigma"], other["sigma"]);
-  for (const char* name : {"sigma", "cutoff"}) values[name] = pair.mix_distance(one[name], other[name]);
+  for (const char* name : {"sigma", "cutoff"})
+    values[name] = pair.mix_distance(one[name], other[name]);
   // A style with a rule of its own, as lj/class2 has, shows the outcome.
   for (auto& [name, value] : values) {
     int dimensions = 0;
@@ -156,8 +158,9 @@ std::optional<PairTerms> read_terms(LAMMPS* lmp, const PairPart& part, const std
   for (int i = 1; i <= types; ++i) {
     for (int j = i; j <= types; ++j) {
       if ((skipped != nullptr && skipped[i][j] != 0) || HiddenPairs(lmp).have_types(i, j)) continue;
-      Values values = given.count({i, j}) != 0 ? given[{i, j}]
-                                               : mixed(*part.pair, i, j, given[{i, i}], given[{j, j}]);
+      Values values = given.count({i, j}) != 0
+                          ? given[{i, j}]
+                          : mixed(*part.pair, i, j, given[{i, i}], given[{j, j}]);
       TypePair& term = terms.pairs[i][j];
       term.cutoff = values["cutoff"];
       for (std::size_t k = 0; k < names.size(); ++k) term.parameters[k] = values[names[k]];

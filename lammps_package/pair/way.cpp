@@ -164,7 +164,8 @@ std::string Chooser::reason_only_split_is_right() const {
       return "core/shell or Thole sub-styles are mixed with pair_modify special";
     }
   }
-  if (!own_term.empty() && is_molecular_hybrid()) return "hybrid/molecular must apply special_bonds";
+  if (!own_term.empty() && is_molecular_hybrid())
+    return "hybrid/molecular must apply special_bonds";
   // rRESPA counts even without an inner level, so that its levels do not change what an exclusion
   // means.
   const bool respa =
@@ -252,9 +253,9 @@ WayChoice choose_way(LAMMPS* lmp, const WaySettings& settings, const CoulombPart
 }
 
 void refuse_whole_sum(LAMMPS* lmp, const std::string& reason, bool can_split) {
-  lmp->error->all(FLERR, text("Kspace style periodize cannot sum all of Coulomb, because ", reason,
-                              ". Use ", can_split ? "" : "a coul/long pair style and ",
-                              "split auto or split ewald"));
+  lmp->error->all(
+      FLERR, text("Kspace style periodize cannot sum all of Coulomb, because ", reason, ". Use ",
+                  can_split ? "" : "a coul/long pair style and ", "split auto or split ewald"));
 }
 
 bool has_special_pairs(LAMMPS* lmp, const double* weights) {

@@ -34,8 +34,8 @@ ScriptNeeds::ScriptNeeds(LAMMPS* lmp) {
     unsigned needs = add(Kind::compute, compute->style);
     if ((needs & Need::terms) != 0 && !keeps_pair_with_kspace(lmp, *compute)) {
       needs_ |= needs |= Need::tallies;
-      reasons_.emplace_back(Need::tallies,
-                            text("compute ", compute->style, " takes the pair and kspace terms apart"));
+      reasons_.emplace_back(Need::tallies, text("compute ", compute->style,
+                                                " takes the pair and kspace terms apart"));
     }
     if ((needs & Need::tallies) == 0) continue;
     const bool unknown = !listed_needs(Kind::compute, compute->style);

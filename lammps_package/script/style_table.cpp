@@ -20,12 +20,9 @@ const std::vector<Row> rows = {
     {Kind::compute, Need::single,
      " born/matrix fabric group/group hbond/local hma pair/local pressure/cylinder"
      " stress/cartesian stress/cylinder stress/mop stress/mop/profile stress/spherical "},
-    {Kind::fix, Need::single,
-     " bond/swap "},
-    {Kind::bond, Need::single,
-     " quartic special "},
-    {Kind::command, Need::single,
-     " pair_write "},
+    {Kind::fix, Need::single, " bond/swap "},
+    {Kind::bond, Need::single, " quartic special "},
+    {Kind::command, Need::single, " pair_write "},
 
     // These read the pair style's own energy or virial, or watch it add them up.
     {Kind::compute, Need::tallies,
@@ -37,57 +34,40 @@ const std::vector<Row> rows = {
      " centroid/stress/atom pe pe/atom pressure pressure/uef stress/atom "},
 
     // These call the pair style without the kspace style, or strain the atoms but not the box.
-    {Kind::compute, Need::awake,
-     " born/matrix fep "},
-    {Kind::fix, Need::awake,
-     " numdiff/virial "},
+    {Kind::compute, Need::awake, " born/matrix fep "},
+    {Kind::fix, Need::awake, " numdiff/virial "},
 
     // These may read the pair style's list, themselves or through the library interface.
-    {Kind::fix, Need::awake,
-     " MDI/ENGINE external python python/invoke python/move "},
-    {Kind::dump, Need::awake,
-     " image movie "},
+    {Kind::fix, Need::awake, " MDI/ENGINE external python python/invoke python/move rx "},
+    {Kind::dump, Need::awake, " image movie "},
 
     // The first changes the special pairs within the lists, and the second the pair style.
-    {Kind::fix, Need::own_pairs,
-     " UPDATE_SPECIAL_BONDS tune/kspace "},
+    {Kind::fix, Need::own_pairs, " UPDATE_SPECIAL_BONDS tune/kspace "},
 
     // These build on Ewald's two parts in each step.
-    {Kind::fix, Need::split | Need::own_pairs,
-     " mdi/qmmm polarize/functional "},
+    {Kind::fix, Need::split | Need::own_pairs, " mdi/qmmm polarize/functional "},
 
     // These set any coefficient of the pair style, and the scale of the kspace style.
-    {Kind::fix, Need::scale,
-     " adapt adapt/fep "},
-    {Kind::compute, Need::scale,
-     " fep "},
+    {Kind::fix, Need::scale, " adapt adapt/fep "},
+    {Kind::compute, Need::scale, " fep "},
 
     // These take small differences. A minimizer gets its digits without an entry.
-    {Kind::compute, Need::energy_digits,
-     " fep fep/ta ti "},
-    {Kind::fix, Need::energy_digits,
-     " adapt/fep numdiff "},
-    {Kind::compute, Need::digits,
-     " born/matrix hma "},
-    {Kind::fix, Need::digits,
-     " alchemy box/relax neb numdiff/virial pafi phonon ti/spring "},
+    {Kind::compute, Need::energy_digits, " fep fep/ta ti "},
+    {Kind::fix, Need::energy_digits, " adapt/fep numdiff "},
+    {Kind::compute, Need::digits, " born/matrix hma "},
+    {Kind::fix, Need::digits, " alchemy box/relax neb numdiff/virial pafi phonon ti/spring "},
     // The program that drives LAMMPS may be relaxing a structure, or finding its phonons.
-    {Kind::fix, Need::digits,
-     " MDI/ENGINE ipi "},
-    {Kind::command, Need::digits,
-     " rerun "},
-    {Kind::command, Need::digits | Need::curvature,
-     " dynamical_matrix third_order "},
-    {Kind::fix, Need::fixed_plan,
-     " hmc "},
+    {Kind::fix, Need::digits, " MDI/ENGINE ipi "},
+    {Kind::command, Need::digits, " rerun "},
+    {Kind::command, Need::digits | Need::curvature, " dynamical_matrix third_order "},
+    {Kind::fix, Need::fixed_plan, " hmc "},
 
     // With a kspace style, these take the whole energy of each trial and never call Pair::single.
     {Kind::fix, Need::trials | Need::checked,
      " atom/swap charge/regulation gcmc gemc hmc mol/swap neighbor/swap sgcmc widom "},
 
     // These take the pair style's and the kspace style's results together.
-    {Kind::compute, Need::checked,
-     " PRESSURE/BOCS PRESSURE/GREM fep/ta "},
+    {Kind::compute, Need::checked, " PRESSURE/BOCS PRESSURE/GREM fep/ta "},
 
     // The folder electrode serves the first three. The others serve pair styles that never rest.
     {Kind::fix, Need::checked,
@@ -148,7 +128,7 @@ const std::vector<Row> rows = {
      " qmmm qtb qtpie/reaxff rattle reaxff/bonds reaxff/species recenter restrain rheo"
      " rheo/oxidation rheo/pressure rheo/thermal rheo/viscosity rhok rigid rigid/meso rigid/nph"
      " rigid/nph/small rigid/npt rigid/npt/small rigid/nve rigid/nve/small rigid/nvt"
-     " rigid/nvt/small rigid/small rx saed/vtk set setforce setforce/spin settorque/atom shake"
+     " rigid/nvt/small rigid/small saed/vtk set setforce setforce/spin settorque/atom shake"
      " shardlow smd smd/adjust_dt smd/integrate_tlsph smd/integrate_ulsph smd/move_tri_surf"
      " smd/setvel smd/wall_surface sph sph/stationary spring spring/chunk spring/rg spring/self"
      " srd store/force store/state surface/global surface/local tdpd/source temp/berendsen"

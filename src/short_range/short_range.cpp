@@ -47,7 +47,8 @@ class ShortRange::Implementation {
 
     const kernels::PairResults results = staging_.results(system, request);
     PairTotals totals;
-    report_.mixed_precision = accepts_rounding(request) && sum<float>(atoms, request, results, totals);
+    report_.mixed_precision =
+        accepts_rounding(request) && sum<float>(atoms, request, results, totals);
     if (!report_.mixed_precision) sum<double>(atoms, request, results, totals);
     if (staging_.has_weighted_pairs()) {
       kernels::add_weighted_pairs(tables_.form(), atoms, tables_.in_double(), results,
@@ -127,8 +128,8 @@ class ShortRange::Implementation {
                 arrays.charges.resize(tables_.is_charged() ? slots_.atoms.size : 0));
     job.atoms = arrays.atoms.span();
     job.charges = arrays.charges.span();
-    job.results =
-        arrays.results.zeros(std::int64_t{slots_.owned} * lists_->parts() * results_for(job.output));
+    job.results = arrays.results.zeros(std::int64_t{slots_.owned} * lists_->parts() *
+                                       results_for(job.output));
     job.sums = sums_.resize(PairSum::count + 4).part(0, PairSum::count);
     lists_->sum(job);
     passes.join(job, lists_->parts(), sums_.span().part(PairSum::count, 4));
@@ -138,12 +139,12 @@ class ShortRange::Implementation {
     const double force_unit = units.energy / units.length / steps;
     const double step_error =
         steps_of_rounding * unit_of_length_ / units.length / kernels::PackedAtom<float>::steps;
-    const double squared_error =
-        std::pow(units.energy / units.length, 2) *
-        (std::pow(relative_rounding, 2) * sums[PairSum::squared_force] +
-         std::pow(step_error, 2) * sums[PairSum::squared_strength]);
+    const double squared_error = std::pow(units.energy / units.length, 2) *
+                                 (std::pow(relative_rounding, 2) * sums[PairSum::squared_force] +
+                                  std::pow(step_error, 2) * sums[PairSum::squared_strength]);
     const double* const net = sums + PairSum::count;
-    std::array<double, 6> all{force_unit * net[0], force_unit * net[1], force_unit * net[2], net[3],
+    std::array<double, 6> all{force_unit * net[0], force_unit * net[1],
+                              force_unit * net[2], net[3],
                               squared_error,       static_cast<double>(atoms.owned)};
     if (request.precision != Precision::full) {
       ranks_.sum(all.data(), all.size());
@@ -153,7 +154,8 @@ class ShortRange::Implementation {
 
     // Rounding leaves a net force, which would let the momentum wander.
     kernels::Point mean_force{};
-    for (int a = 0; single && all[3] > 0 && a < 3; ++a) mean_force[a] = all[a] / all[3] / force_unit;
+    for (int a = 0; single && all[3] > 0 && a < 3; ++a)
+      mean_force[a] = all[a] / all[3] / force_unit;
     const double virial_unit = units.energy / (steps * steps);
     passes.deliver(job, mean_force, {force_unit, units.energy, virial_unit}, results);
     add_to(totals, sums, units.energy, virial_unit);

@@ -28,6 +28,8 @@ CASES = {
     "newton_off": (COULOMB, "", NVE),
     "pair_without_coulomb": ("pair_style lj/cut 6.0", "", NVE),
     "pair_subtracts_bonds": (COULOMB, "", f"kspace_modify cutoff/adjust no\n{NVE}"),
+    "rare_rebuilds": (COULOMB, "", NVE),
+    "shares": (COULOMB, "", f"compute share all pe/atom pair\n{NVE}"),
     "slab": (COULOMB, "change_box all z final -9 22 boundary p p f", NVE),
     "triclinic_barostat": (
         COULOMB,
@@ -92,10 +94,11 @@ def script(case, kspace):
         bond_coeff 1 450 1.0
         angle_style harmonic
         angle_coeff 1 55 106
-        {kspace.replace(STYLE, STYLE + (" split ewald" if case == "ewald_split" else " split no"))}
+        {kspace.replace(STYLE, STYLE + (" split ewald" if case == "ewald_split" else ""))}
         velocity all create 300 5 loop all
         timestep 0.5
-        neigh_modify every 4 delay 0 check no
+        neigh_modify {"every 4 delay 0 check no" if case == "rare_rebuilds" else "delay 0"}
+        neighbor 0.1 bin
         atom_modify sort 4 2.0
         group oxygen type 1
         group hydrogen type 2 3
@@ -154,7 +157,9 @@ def check_with_kokkos(case, kspace):
 @pytest.mark.parametrize("case", CASES)
 def test_kokkos_style_matches(case):
     log = check_with_kokkos(case, STYLE)
-    assert ("the host arrays" if case == "tip4p" else "the Kokkos views") in log
+    on_host = case in ("tip4p", "pair_subtracts_bonds")
+    assert ("the host arrays" if on_host else "the Kokkos views") in log
+    assert "does not reproduce" not in log
 
 
 @pytest.mark.parametrize("case", ["nve", "minimize"])

@@ -52,7 +52,11 @@ struct Bonds {
   Kokkos::View<int*, Host> tag{"tag", 4};
   Kokkos::View<int**, Kokkos::LayoutLeft, Host> nspecial{"nspecial", 3, 3};
   Kokkos::View<int**, Kokkos::LayoutLeft, Host> special{"special", 3, 5};
-  double weights[3] = {0.0, 1.0, 0.5};
+  Kokkos::View<double**, Host> x{"x", 4, 3};
+  double coulomb_weights[3] = {0.0, 1.0, 0.5};
+  double other_weights[3] = {0.0, 1.0, 0.25};
+
+  static int sametag(int /*atom*/) { return -1; }
 
   static int index_of(int id) { return id <= 14 ? id - 11 : -1; }
 
@@ -69,16 +73,20 @@ TEST_F(Views, SpecialBondsBecomeExclusions) {
   bonds.set(0, {1, 2, 5}, {12, 13, 14, 12, 13});
   bonds.set(2, {1, 2, 3}, {13, 99, 11});
   SpecialLists<Host> lists;
-  const Exclusions found = lists.rebuild(bonds, 3, 1).value();
+  const auto [found, other] = lists.rebuild(bonds, 3, 1, 2.0).value();
+  EXPECT_EQ(std::vector(other.weight, other.weight + 3), (std::vector{0.0, 0.25, 0.25}));
   EXPECT_EQ(std::vector(found.first, found.first + 4), (std::vector{0, 2, 2, 3}));
   EXPECT_EQ(std::vector(found.partner, found.partner + 3), (std::vector{1, 3, 0}));
   EXPECT_EQ(std::vector(found.weight, found.weight + 3), (std::vector{0.0, 0.5, 0.5}));
   EXPECT_EQ(std::vector(found.ids, found.ids + 4), (std::vector<std::int64_t>{11, 12, 13, 14}));
   EXPECT_TRUE(found.on_device);
-  EXPECT_NE(lists.rebuild(bonds, 3, 1).value().revision, found.revision);
+  EXPECT_NE(lists.rebuild(bonds, 3, 1, 2.0).value().first.revision, found.revision);
 
+  // A long pair is left to the host, and so is a lacking partner.
+  bonds.x(3, 1) = 2.5;
+  EXPECT_FALSE(lists.rebuild(bonds, 3, 1, 2.0));
   bonds.set(1, {1, 1, 1}, {99});
-  EXPECT_FALSE(lists.rebuild(bonds, 3, 1));
+  EXPECT_FALSE(lists.rebuild(bonds, 3, 1, 3.0));
 }
 
 }  // namespace

@@ -286,7 +286,9 @@ def test_a_compute_that_is_evaluated_leaves_the_dynamics_alone(outcomes, analysi
 
 def test_the_split_errs_no_more_than_pppm(outcomes):
     """A scale that may vary calls for the split, and leaves the force field as it is."""
-    scaled = pairs("hybrid/scaled v_one buck/coul/long 8", *(f"{a} buck/coul/long {b}" for a, b in OXIDE))
+    scaled = pairs(
+        "hybrid/scaled v_one buck/coul/long 8", *(f"{a} buck/coul/long {b}" for a, b in OXIDE)
+    )
     script = oxide() + "variable one equal 1" + scaled + KSPACE + OBSERVE + RUN_ZERO
     exact_style = f"{EWALD}\npair_modify table 0"
     *both, exact = outcomes(script, "periodize 1e-4", "pppm 1e-4", exact_style)

@@ -156,16 +156,17 @@ def test_the_pair_style_is_asked_once_for_each_force_field(lammps):
     assert lammps.counts("pair_style_calls") == [1, 0, 1, 0, 1]
 
 
-def test_an_analysis_wakes_the_pair_style_only_on_its_own_steps(lammps):
-    analysis = """
-        compute share all pe/atom pair
-        dump wanted all custom 10 wanted.dump c_share
-        compute both all group/group all
-        fix mean all ave/time 4 1 4 c_both
-    """
-    lammps.run(water().load() + WATER_PAIRS + PERIODIZE + TIMING + analysis + "run 25")
-    # LAMMPS also tallies for all computes at the first step of the average, and at the last step.
-    assert lammps.counts("pair_style_calls")[0] <= 5
+@pytest.mark.parametrize(
+    ("analysis", "calls"),
+    [
+        ("compute c all pe/atom pair\ndump wanted all custom 10 wanted.dump c_c", 4),
+        ("compute c all group/group all\nfix mean all ave/time 4 1 4 c_c", 1),
+    ],
+    ids=["tallies", "single"],
+)
+def test_an_analysis_wakes_the_pair_style_only_on_steps_with_output(lammps, analysis, calls):
+    lammps.run(water().load() + WATER_PAIRS + PERIODIZE + TIMING + analysis + "\nrun 25")
+    assert lammps.counts("pair_style_calls") == [calls]
     assert "split" not in lammps.screen
 
 
@@ -208,7 +209,10 @@ def test_a_fix_keeps_its_own_list(lammps):
 
 @pytest.mark.parametrize(
     "commands",
-    ["run 0\nfix even all balance 1 0.9 rcb weight neigh 1", "run 0\nbalance 0.9 rcb weight neigh 1"],
+    [
+        "run 0\nfix even all balance 1 0.9 rcb weight neigh 1",
+        "run 0\nbalance 0.9 rcb weight neigh 1",
+    ],
     ids=["fix", "command"],
 )
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -217,7 +221,9 @@ def test_atoms_can_be_balanced_by_their_neighbors(lammps, commands, ranks):
     lammps.assert_exact(setup + commands, "\nrun 2", ranks=ranks)
 
 
-@pytest.mark.parametrize("command", ["write_data copy.data", "pair_write 1 1 9 r 1 5 table.txt ONE"])
+@pytest.mark.parametrize(
+    "command", ["write_data copy.data", "pair_write 1 1 9 r 1 5 table.txt ONE"]
+)
 def test_run_without_set_up_follows_a_command_that_initializes(lammps, command):
     script = water().load() + WATER_PAIRS + OBSERVE + "compute rdf all rdf 20" + PERIODIZE
     script += f"fix move all nve\nrun 1\n{command}\nrun 1 pre no" + save()

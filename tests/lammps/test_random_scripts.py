@@ -30,7 +30,9 @@ def test_a_wrong_coulomb_term_is_noticed(tmp_path, monkeypatch):
     def spoil(text):
         return text.replace("kspace_style", "dielectric 1.001\nkspace_style")
 
-    seeds = [seed for seed in range(8) if "dielectric" not in Script(seed).text]
+    # The few charges of the rods are too far apart for so small a change to show.
+    scripts = [each for each in map(Script, range(9)) if each.kind != "rods"]
+    seeds = [each.seed for each in scripts if "dielectric" not in each.text]
     assert verdicts_after(tmp_path, monkeypatch, seeds, spoil) == {"DIFFERS"}
 
 

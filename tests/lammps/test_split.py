@@ -133,6 +133,22 @@ def test_split_no_leaves_computes_without_coulomb(lammps):
     assert len(lammps.warnings("With split ewald it is as with PPPM")) == 1
 
 
+def test_split_no_puts_all_of_coulomb_between_groups_into_the_kspace_part(lammps):
+    computes = """
+        group oxygens type 1
+        group hydrogens type 2
+        compute pair oxygens group/group hydrogens
+        compute kspace oxygens group/group hydrogens pair no kspace yes
+        compute both oxygens group/group hydrogens kspace yes
+    """
+    values = ["c_pair", "c_kspace", "c_both", "ecoul"]
+    observe = OBSERVE + "thermo_style custom pe c_virial c_pair c_kspace c_both" + RUN_ZERO
+    script = WATER + computes + WHOLE + observe + save(values=values)
+    lammps.run(script + "kspace_style ewald 1e-9" + RUN_ZERO + save("peer", values=values))
+    whole = lammps.state("peer").values[2]
+    assert lammps.state().values == pytest.approx([0, whole, whole, 0], rel=1e-4, abs=1e-12)
+
+
 @pytest.mark.parametrize(
     ("setup", "exclusion", "ranks"),
     [

@@ -128,7 +128,8 @@ struct Sample {
         if (r >= pair.cutoff || w == 0) continue;
         const auto energy = [&](long double at) { return plain_energy(terms.form, pair, at); };
         const long double h = 1e-7L * r;
-        const auto strength = static_cast<double>(w * (energy(r - h) - energy(r + h)) / (2 * h * r));
+        const auto strength =
+            static_cast<double>(w * (energy(r - h) - energy(r + h)) / (2 * h * r));
         sums.energies[i] += static_cast<double>(w * (energy(r) - pair.shift) / 2);
         for (int a = 0; a < 3; ++a) sums.forces[3 * i + a] += strength * d[a];
         for (int c = 0; c < 6; ++c) {

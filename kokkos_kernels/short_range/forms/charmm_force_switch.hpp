@@ -5,8 +5,9 @@
 namespace periodize::kernels {
 inline namespace PERIODIZE_TARGET {
 
-/// LAMMPS's lj/charmmfsw. Its force is Lennard-Jones's times the switch of Charmm. Its energy is that
-/// of Steinbach and Brooks, J. Comput. Chem. 15, 667 (1994), whose slope differs a little from it.
+/// LAMMPS's lj/charmmfsw. Its force is Lennard-Jones's times the switch of Charmm. Its energy is
+/// that of Steinbach and Brooks, J. Comput. Chem. 15, 667 (1994), whose slope differs a little from
+/// it.
 struct CharmmForceSwitch : Charmm {
   static constexpr const char* name = "charmmfsw";
   static constexpr int coefficients = 8;

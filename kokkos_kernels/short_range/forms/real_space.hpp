@@ -5,9 +5,9 @@
 namespace periodize::kernels {
 inline namespace PERIODIZE_TARGET {
 
-/// Ewald's real-space term, k q q' erfc(g r) / r. It serves to check a pair style, so erfc need only
-/// be good to 1.5e-7: Abramowitz and Stegun, 7.1.26. The further energy `bound` q q' / r^2 has no
-/// force. It sums the sizes of the Coulomb forces, by which the check judges their errors.
+/// Ewald's real-space term, k q q' erfc(g r) / r. It serves to check a pair style, so erfc need
+/// only be good to 1.5e-7: Abramowitz and Stegun, 7.1.26. The further energy `bound` q q' / r^2 has
+/// no force. It sums the sizes of the Coulomb forces, by which the check judges their errors.
 struct RealSpace {
   static constexpr const char* name = "real space";
   static constexpr const char* parameters = "k g bound";

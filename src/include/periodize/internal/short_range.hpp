@@ -29,7 +29,8 @@ struct PairTerms {
 /// The names of a form's parameters, in their order.
 std::vector<std::string> parameters_of(const std::string& form);
 
-/// The energy of two atoms at a squared distance within the cutoff, and their force over the distance.
+/// The energy of two atoms at a squared distance within the cutoff, and their force over the
+/// distance.
 std::array<double, 2> term_at(const std::string& form, const TypePair& pair, double square);
 
 /// Which atoms one atom does not see. Each set of groups has a bit for each group.
