@@ -19,6 +19,7 @@ constexpr const char* fix_id = "PERIODIZE_INTERNAL";
 FixPeriodize::FixPeriodize(LAMMPS* lammps, int count, char** words) : Fix(lammps, count, words) {
   datamask_read = datamask_modify = 0;
   force_reneighbor = 1;
+  restart_global = 1;
   comm_reverse = 6;
 }
 

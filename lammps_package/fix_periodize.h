@@ -7,6 +7,7 @@ FixStyle(PERIODIZE/STEP,FixPeriodize);
 #ifndef LMP_FIX_PERIODIZE_H
 #define LMP_FIX_PERIODIZE_H
 
+#include "common/restart_state.h"
 #include "common/step_listener.h"
 #include "fix.h"
 
@@ -23,6 +24,8 @@ class FixPeriodize : public Fix {
   static FixPeriodize& find_or_add(LAMMPS* lammps);
 
   Periodize_NS::StepListener* listener = nullptr;
+  const std::shared_ptr<Periodize_NS::RestartState> states =
+      std::make_shared<Periodize_NS::RestartState>(lmp);
 
   /// Adds the `width` values of each ghost, at most six, to those of its owner. Collective.
   void add_ghosts_to_owners(double* values, int width);
@@ -41,6 +44,8 @@ class FixPeriodize : public Fix {
   void min_pre_reverse(int eflag, int vflag) override { pre_reverse(eflag, vflag); }
   void pre_reverse(int eflag, int vflag) override;
   void post_run() override;
+  void write_restart(FILE* file) override { states->write(file); }
+  void restart(char* data) override { states->read(data); }
   int pack_reverse_comm(int count, int first, double* buffer) override;
   void unpack_reverse_comm(int count, int* owners, double* buffer) override;
 

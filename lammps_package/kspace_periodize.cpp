@@ -59,8 +59,9 @@ struct Periodize::Parts {
         coulomb(lammps),
         charges(lammps, coulomb, arrays),
         fast(lammps, coulomb, charges, arrays),
-        whole_sum(lammps, charges),
-        split_sum(lammps, charges),
+        whole_sum(lammps, charges, SolverRole::whole),
+        split_sum(lammps, charges, SolverRole::split),
+        field_sum(lammps, charges, std::nullopt),
         groups(lammps),
         electrodes(lammps) {}
 
@@ -71,6 +72,8 @@ struct Periodize::Parts {
   FastWay fast;
   /// Of 1/r, and of erf(g r) / r. Each starts its solver when it is first used.
   CoulombSum whole_sum, split_sum;
+  /// Compute periodize/atom has a sum of its own, so that its probes never change the run's plan.
+  CoulombSum field_sum;
   GroupSums groups;
   Electrodes electrodes;
 };
@@ -209,8 +212,12 @@ void Periodize::choose_g_ewald(Run& run) {
     // A new g means a new plan, which must not come between the runs of a finite difference, and
     // would slow a series of short runs under a barostat. The larger leeway is 5% of the error.
     const bool dynamics = update->whichflag == 1 && update->nsteps > 0;
-    const double last = parts_->split_sum.options().splitting;
-    if (std::abs(g_ewald - last) < (dynamics ? 3e-3 : 1e-6) * last) g_ewald = last;
+    const RestartState& states = *FixPeriodize::find_or_add(lmp).states;
+    const double last =
+        states.splitting() != 0.0 ? states.splitting() : parts_->split_sum.options().splitting;
+    // An unbroken run would keep its g. So a restart does too, for up to twice the density.
+    const double leeway = states.awaits(SolverRole::split) ? 2e-2 : (dynamics ? 3e-3 : 1e-6);
+    if (std::abs(g_ewald - last) < leeway * last) g_ewald = last;
   }
   run.g_ewald = g_ewald;
   run.error_of_pairs = estimate.force_error(g_ewald, parts_->coulomb.table_error());
@@ -241,11 +248,14 @@ void Periodize::configure_sums(const Run& run) {
   options.accuracy = allowed / std::abs(qqrd2e);
   options.threads = comm->nthreads;
   options.gpu_aware_mpi = has_gpu_aware_mpi();
-  parts_->whole_sum.configure(options, two_charge_force);
+  RestartState& states = *FixPeriodize::find_or_add(lmp).states;
+  parts_->whole_sum.configure(options, two_charge_force, states);
+  parts_->field_sum.configure(options, two_charge_force, states);
   options.splitting = run.g_ewald;
-  parts_->split_sum.configure(options, two_charge_force);
+  parts_->split_sum.configure(options, two_charge_force, states);
   const periodize::Options& whole = parts_->whole_sum.options();
-  parts_->electrodes.configure(run.choice.way == Way::split ? parts_->split_sum.options() : whole);
+  parts_->electrodes.configure(run.choice.way == Way::split ? parts_->split_sum.options() : whole,
+                               states);
 
   parts_->fast.configure(run.choice.resting,
                          {whole, allowed, run.g_ewald, run.needs.has(Need::awake),
@@ -512,6 +522,22 @@ void Periodize::compute_group_group(int group_a, int group_b, int overlap_only) 
   e2group = result[3] + parts_->groups.ewald_terms(sets, run_->g_ewald, volume);
 }
 
+void Periodize::compute_fields(double* potentials, double* fields) {
+  prepare();
+  if (has_special_pairs(lmp, force->special_coul) && !run_->choice.scales_special_pairs) {
+    error->all(FLERR,
+               text("Compute periodize/atom cannot apply special_bonds with atom style ",
+                    "template, verlet/split or a sub-style's own weights. Do without those"));
+  }
+  sync_to_host(Mask::positions | Mask::charges | Mask::types);
+  periodize::Request request;
+  request.scale = qqrd2e / force->qe2f;
+  request.potentials = potentials;
+  request.fields = fields;
+  request.probe_uncharged = true;
+  parts_->field_sum.evaluate(parts_->charges.atoms(true), request, true, false);
+}
+
 void Periodize::compute_vector(double* potentials, int sensors, int sources, bool complement) {
   prepare();
   sync_to_host(Mask::positions | Mask::charges | Mask::groups | Mask::types);
@@ -529,8 +555,8 @@ void Periodize::compute_matrix(bigint* rows, double** matrix, bool /*timed*/) {
 
 double Periodize::memory_usage() {
   return sizeof(double) * (maxeatom + 6.0 * maxvatom) + parts_->whole_sum.bytes_in_use() +
-         parts_->split_sum.bytes_in_use() + parts_->electrodes.bytes_in_use() +
-         parts_->fast.bytes_in_use();
+         parts_->split_sum.bytes_in_use() + parts_->field_sum.bytes_in_use() +
+         parts_->electrodes.bytes_in_use() + parts_->fast.bytes_in_use();
 }
 
 }  // namespace LAMMPS_NS

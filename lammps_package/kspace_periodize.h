@@ -42,6 +42,10 @@ class Periodize : public KSpace,
   void compute_group_group(int group_a, int group_b, int overlap_only) override;
   double memory_usage() override;
 
+  /// For compute periodize/atom: writes the whole potential and field of each owned atom, in the
+  /// units of fix efield. Collective.
+  void compute_fields(double* potentials, double* fields);
+
   // For fix electrode/*. The sums are whole, so no boundary needs a correction.
   void compute_vector(double* potentials, int sensors, int sources, bool complement) override;
   void compute_matrix(bigint* rows, double** matrix, bool timed) override;

@@ -57,7 +57,11 @@ class HalfPairSum {
     const UnitPair unit = unit_pair(squared_distance(x, y));
     const double source = factor * atoms_.charges[j];
     const double push = atoms_.charges[i] * source * unit.force_over_distance;
-    for (int a = 0; a < 3; ++a) request_.forces[3 * i + a] += push * d[a];
+    for (int a = 0; a < 3; ++a) {
+      if (request_.forces != nullptr) request_.forces[3 * i + a] += push * d[a];
+      if (request_.fields != nullptr)
+        request_.fields[3 * i + a] += source * unit.force_over_distance * d[a];
+    }
     if (request_.potentials != nullptr) request_.potentials[i] += source * unit.energy;
     own.energy += 0.5 * atoms_.charges[i] * source * unit.energy;
     for (int c = 0; c < 6; ++c) {

@@ -27,7 +27,7 @@ void Electrodes::log(const std::string& message) const {
   utils::flush_buffers(lmp);
 }
 
-void Electrodes::configure(periodize::Options options) {
+void Electrodes::configure(periodize::Options options, RestartState& states) {
   split_ = options.splitting != 0.0;
   options.log = [this](periodize::Severity severity, const std::string& message) {
     if (severity == periodize::Severity::note) {
@@ -36,8 +36,8 @@ void Electrodes::configure(periodize::Options options) {
       error->warning(FLERR, text("Kspace style periodize, for the electrodes: ", message));
     }
   };
-  of_electrolyte_.configure(options);
-  of_electrodes_.configure(options);
+  of_electrolyte_.configure(options, states);
+  of_electrodes_.configure(options, states);
 }
 
 bool Electrodes::are_defined() const {

@@ -17,10 +17,12 @@ namespace LAMMPS_NS::Periodize_NS {
 class Electrodes : protected Pointers {
  public:
   explicit Electrodes(LAMMPS* lammps)
-      : Pointers(lammps), of_electrolyte_(lammps), of_electrodes_(lammps) {}
+      : Pointers(lammps),
+        of_electrolyte_(lammps, SolverRole::electrolyte),
+        of_electrodes_(lammps, SolverRole::electrodes) {}
 
   /// Before each run, with the options of the forces.
-  void configure(periodize::Options options);
+  void configure(periodize::Options options, RestartState& states);
   [[nodiscard]] bool are_defined() const;
   /// Between Pair::init and Neighbor::init. Collective.
   void after_pair_init() const;

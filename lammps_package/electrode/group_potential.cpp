@@ -10,14 +10,6 @@
 
 namespace LAMMPS_NS::Periodize_NS {
 
-void GroupPotential::configure(const periodize::Options& options) {
-  if (options.accuracy != options_.accuracy || options.threads != options_.threads ||
-      options.splitting != options_.splitting) {
-    solver_.reset();
-  }
-  options_ = options;
-}
-
 void GroupPotential::collect(const Task& task) {
   atoms_.clear();
   positions_.clear();
@@ -73,10 +65,9 @@ void GroupPotential::add(const Task& task, double* potentials) {
   atoms.positions = positions_.data();
   atoms.charges = charges_.data();
   guarded(error, [&] {
-    if (!solver_) solver_.emplace(cell_of(*domain), options_);
-    solver_->set_cell(cell_of(*domain));
-    if (task.review) solver_->review(atoms);
-    solver_->evaluate(atoms, request);
+    periodize::Solver& solver = solver_.in(cell_of(*domain));
+    if (task.review) solver.review(atoms);
+    solver.evaluate(atoms, request);
   });
   for (std::size_t k = 0; k < atoms_.size(); ++k) {
     if ((atom->mask[atoms_[k]] & task.sensors) != 0) potentials[atoms_[k]] += potentials_[k];
@@ -84,7 +75,7 @@ void GroupPotential::add(const Task& task, double* potentials) {
 }
 
 double GroupPotential::bytes_in_use() const {
-  return solver_ ? static_cast<double>(solver_->report().bytes_in_use) : 0.0;
+  return static_cast<double>(solver_.report().bytes_in_use);
 }
 
 }  // namespace LAMMPS_NS::Periodize_NS

@@ -1,9 +1,9 @@
 #ifndef LMP_PERIODIZE_GROUP_POTENTIAL_H
 #define LMP_PERIODIZE_GROUP_POTENTIAL_H
 
-#include <optional>
 #include <vector>
 
+#include "common/restartable_solver.h"
 #include "periodize/solver.hpp"
 #include "pointers.h"
 
@@ -15,7 +15,7 @@ namespace LAMMPS_NS::Periodize_NS {
 /// system that keeps changing.
 class GroupPotential : protected Pointers {
  public:
-  explicit GroupPotential(LAMMPS* lammps) : Pointers(lammps) {}
+  GroupPotential(LAMMPS* lammps, SolverRole role) : Pointers(lammps), solver_(role) {}
 
   struct Task {
     int sensors;      ///< the bit of a group
@@ -26,8 +26,10 @@ class GroupPotential : protected Pointers {
     bool review;  ///< whether the parameters may change now
   };
 
-  /// Before each run. The solver stays if the options that a script can change are the same.
-  void configure(const periodize::Options& options);
+  /// Before each run.
+  void configure(const periodize::Options& options, RestartState& states) {
+    solver_.configure(options, states);
+  }
   /// Adds to the entries of the sensors, in Gaussian units. Collective.
   void add(const Task& task, double* potentials);
 
@@ -40,8 +42,7 @@ class GroupPotential : protected Pointers {
   /// Returns the factor that it has taken out.
   double normalise_charges(bool electrolyte);
 
-  periodize::Options options_;
-  std::optional<periodize::Solver> solver_;
+  RestartableSolver solver_;
 
   /// The sensors and the charged sources.
   std::vector<int> atoms_;

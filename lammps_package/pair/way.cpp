@@ -8,6 +8,7 @@
 #include "error.h"
 #include "force.h"
 #include "group.h"
+#include "modify.h"
 #include "neighbor.h"
 #include "pair.h"
 #include "pair/coulomb_parts.h"
@@ -39,13 +40,17 @@ class Chooser : protected Pointers {
   [[nodiscard]] std::string obstacle_to_special_lists() const;
   [[nodiscard]] bool warn_of_compute_no(Warnings& warnings) const;
   [[nodiscard]] bool has_neighbor_exclusions() const;
+  /// A split leaves special pairs to the pair style, but compute periodize/atom sums all of 1/r.
+  [[nodiscard]] bool split_needs_special_pairs() const {
+    return knows_special_pairs() && !modify->get_compute_by_style("^periodize/atom").empty();
+  }
   [[nodiscard]] bool knows_special_pairs() const {
     return obstacle_to_special_lists().empty() &&
            parts_.find([](auto& part) { return part.own_coulomb_weights; }) == nullptr;
   }
   /// The choice of a split that the script has not asked for.
   [[nodiscard]] WayChoice split_for(const std::string& reason) const {
-    WayChoice choice{Way::split, reason, {}};
+    WayChoice choice{Way::split, reason, {}, split_needs_special_pairs()};
     const auto is_scaled = [](const CoulombPart& part) { return part.scaled; };
     choice.mends_close_pairs = parts_.are_softened() && knows_special_pairs() &&
                                !needs_.has(Need::scale) && parts_.find(is_scaled) == nullptr;
@@ -66,7 +71,8 @@ class Chooser : protected Pointers {
 
 WayChoice Chooser::choose(Warnings& warnings) const {
   if (settings_.split == Split::ewald) {
-    if (parts_.can_split()) return {Way::split, "the script asks for it", {}};
+    if (parts_.can_split())
+      return {Way::split, "the script asks for it", {}, split_needs_special_pairs()};
     error->all(FLERR, text("Kspace style periodize cannot use split ewald without a pair style ",
                            "that has the real-space term. Use a coul/long style, or split auto"));
   }

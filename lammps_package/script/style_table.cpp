@@ -97,7 +97,8 @@ const std::vector<Row> rows = {
      " snap snav/atom sph/e/atom sph/rho/atom sph/t/atom spin tdpd/cc/atom temp temp/asphere"
      " temp/body temp/chunk temp/com temp/cs temp/deform temp/deform/eff temp/drude temp/eff"
      " temp/partial temp/profile temp/ramp temp/region temp/region/eff temp/rotate temp/sphere"
-     " temp/uef torque/chunk vacf vacf/chunk vcm/chunk viscosity/cos voronoi/atom xrd "},
+     " temp/uef torque/chunk vacf vacf/chunk vcm/chunk viscosity/cos voronoi/atom xrd"
+     " periodize/atom "},
     {Kind::fix, Need::nothing,
      " BOND_HISTORY DUMMY EVENT/HYPER EVENT/PRD EVENT/TAD GROUP MBX MINIMIZE OMP OXDNA/LRF"
      " PERIODIZE/STEP PERI_NEIGH READ_RESTART REAXFF RESPA SRP SRPREACT STORE/ATOM STORE/GLOBAL"

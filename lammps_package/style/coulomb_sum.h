@@ -1,8 +1,7 @@
 #ifndef LMP_PERIODIZE_COULOMB_SUM_H
 #define LMP_PERIODIZE_COULOMB_SUM_H
 
-#include <optional>
-
+#include "common/restartable_solver.h"
 #include "periodize/solver.hpp"
 #include "pointers.h"
 
@@ -14,10 +13,12 @@ class PointCharges;
 /// that a later one repeats neither the fit nor the check.
 class CoulombSum : protected Pointers {
  public:
-  CoulombSum(LAMMPS* lammps, const PointCharges& charges) : Pointers(lammps), charges_(charges) {}
+  /// With a role, the solver's state goes through restart files.
+  CoulombSum(LAMMPS* lammps, const PointCharges& charges, std::optional<SolverRole> role)
+      : Pointers(lammps), charges_(charges), solver_(role) {}
 
   /// Before each run. `force_unit` is the force of two unit charges, for the log.
-  void configure(const periodize::Options& options, double force_unit);
+  void configure(const periodize::Options& options, double force_unit, RestartState& states);
   /// As configured, with the communicator. It has no log.
   [[nodiscard]] const periodize::Options& options() const { return options_; }
 
@@ -31,12 +32,12 @@ class CoulombSum : protected Pointers {
   [[nodiscard]] double bytes_in_use() const;
 
  private:
-  void start_solver();
+  void log(periodize::Severity severity, const std::string& message);
 
   const PointCharges& charges_;
   periodize::Options options_;
   double force_unit_ = 0.0;
-  std::optional<periodize::Solver> solver_;
+  RestartableSolver solver_;
   periodize::Report last_timed_;
   bool parameters_unlogged_ = false;
 };

@@ -2,6 +2,7 @@
 
 #include <type_traits>
 
+#include "compute_periodize_atom.h"
 #include "fix_periodize.h"
 #include "kspace_periodize.h"
 #include "seam/lammps_classes.h"
@@ -30,6 +31,8 @@ extern "C" void periodize_register_styles(void* lammps, void* module, void* regi
   };
   add("kspace", "periodize", "kspace_style periodize " PERIODIZE_VERSION,
       &create<KSpace, Periodize>);
+  add("compute", "periodize/atom", "the potential and the field at each atom",
+      &create<Compute, ComputePeriodizeAtom, int, char**>);
   add("fix", "PERIODIZE/STEP", "the internal fix of periodize",
       &create<Fix, FixPeriodize, int, char**>);
 }

@@ -1,0 +1,75 @@
+#include "common/restart_state.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <utility>
+
+#include "comm.h"
+#include "common/text.h"
+#include "periodize/solver.hpp"
+#include "update.h"
+#include "utils.h"
+
+namespace LAMMPS_NS::Periodize_NS {
+namespace {
+
+/// The states follow this header, and a zero byte ends each. LAMMPS does not tell a fix how many
+/// bytes it gets, so their number is stored twice: a damaged one must not lead beyond the data.
+struct Header {
+  std::uint32_t bytes;
+  std::uint32_t inverted_bytes;
+  double splitting;
+};
+
+}  // namespace
+
+void RestartState::adopt(SolverRole role, const std::shared_ptr<periodize::Solver>& solver,
+                         double splitting) {
+  Slot& slot = slots_.at(static_cast<std::size_t>(role));
+  slot.solver = solver;
+  if (role == SolverRole::split) splitting_ = splitting;
+  solver->restore_state(std::exchange(slot.unclaimed, {}));
+}
+
+void RestartState::write(FILE* file) const {
+  if (comm->me != 0) return;
+  std::string states;
+  for (const Slot& slot : slots_) {
+    // A state that no solver has taken is passed on, unless the atoms have moved on without it.
+    if (const auto solver = slot.solver.lock()) {
+      states += solver->save_state();
+    } else if (step_of_reading_ == update->ntimestep) {
+      states += slot.unclaimed;
+    }
+    states += '\0';
+  }
+  const auto bytes = static_cast<std::uint32_t>(states.size());
+  const Header header{bytes, ~bytes, splitting_};
+  const auto size = static_cast<int>(sizeof header + bytes);
+  // LAMMPS checks the file for errors once it has written all of it.
+  std::fwrite(&size, sizeof size, 1, file);
+  std::fwrite(&header, sizeof header, 1, file);
+  std::fwrite(states.data(), 1, bytes, file);
+}
+
+void RestartState::read(const char* data) {
+  Header header{};
+  std::memcpy(&header, data, sizeof header);
+  if (header.bytes != ~header.inverted_bytes) {
+    if (comm->me != 0) return;
+    utils::logmesg(lmp, text("  periodize: The saved state is dropped, as it is damaged\n"));
+    return;
+  }
+  splitting_ = header.splitting;
+  step_of_reading_ = update->ntimestep;
+  const char* next = data + sizeof header;
+  const char* const end = next + header.bytes;
+  for (Slot& slot : slots_) {
+    const char* const stop = std::find(next, end, '\0');
+    slot.unclaimed.assign(next, stop);
+    next = stop == end ? end : stop + 1;
+  }
+}
+
+}  // namespace LAMMPS_NS::Periodize_NS
