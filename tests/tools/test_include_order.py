@@ -1,4 +1,4 @@
-"""The check of scripts/lint on the direction of includes, in small trees of its own."""
+"""The checks of scripts/lint on includes and on the seam, in small trees of their own."""
 
 import subprocess
 import sys
@@ -9,8 +9,9 @@ import pytest
 CHECK = Path(__file__).resolve().parents[2] / "scripts/lib/check_includes.py"
 
 
-def check(tree, folder, include, header):
-    for name, text in ((header, ""), (f"{folder}/a.cpp", f"// A file.\n#include {include}\n")):
+def check(tree, folder, include, header, code=""):
+    source = f"// A file.\n#include {include}\n{code}\n"
+    for name, text in ((header, ""), (f"{folder}/a.cpp", source)):
         (tree / name).parent.mkdir(parents=True, exist_ok=True)
         (tree / name).write_text(text)
     command = [sys.executable, CHECK, f"{folder}/a.cpp"]
@@ -55,3 +56,33 @@ def test_an_include_that_points_down_passes(tmp_path, folder, include, header):
 @pytest.mark.parametrize("folder", ["src/new", "src/solver/new"])
 def test_a_new_folder_must_get_a_place(tmp_path, folder):
     assert "no place in the order" in check(tmp_path, folder, "<vector>", "b.hpp").stderr
+
+
+@pytest.mark.parametrize(
+    ("code", "deed"),
+    [
+        ('#if __has_include("respa.h")', "tests LAMMPS's release"),
+        ("#ifdef PERIODIZE_FIXED_CUTOFFS", "tests LAMMPS's release"),
+        ("if (lmp->num_ver > 20260101) return;", "tests LAMMPS's release"),
+        ("modify->fix_map->erase(name);", "uses a table of styles"),
+        ("Modify::fix_styles().clear_plugin(name);", "uses a table of styles"),
+        ("struct Access : Neighbor {", "reaches for hidden members"),
+        ("return compute.*static_cast<int Compute::*>(member);", "reaches for hidden members"),
+        ("reinterpret_cast<Layout*>(dump)->style;", "reaches for hidden members"),
+        ("namespace LAMMPS_NS {\nclass CiteMe {", "declares a class of LAMMPS's"),
+    ],
+)
+def test_only_the_seam_reaches_into_lammps(tmp_path, code, deed):
+    assert deed in check(tmp_path, "lammps_package/pair", "<vector>", "b.h", code).stderr
+    assert check(tmp_path, "lammps_package/seam", "<vector>", "b.h", code).returncode == 0
+
+
+def test_the_package_may_declare_its_own_classes(tmp_path):
+    code = """#ifndef LMP_PERIODIZE_A_H
+namespace LAMMPS_NS {
+class Pair;
+namespace Periodize_NS {
+class Sums : protected Pointers {
+}  // namespace Periodize_NS
+class FixPeriodize : public Fix {  // It needs no fix_map."""
+    assert check(tmp_path, "lammps_package", "<vector>", "b.h", code).returncode == 0
