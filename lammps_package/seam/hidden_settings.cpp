@@ -1,6 +1,6 @@
 #include "seam/hidden_settings.h"
 
-#include <vector>
+#include <array>
 
 #include "common/text.h"
 #include "group.h"
@@ -8,14 +8,16 @@
 #include "seam/lammps_classes.h"
 
 namespace LAMMPS_NS::Periodize_NS {
+namespace {
 
-/// A compute's flags for the terms pair and kspace, and then any that single out a sub-style.
-using Flags = std::vector<int Compute::*>;
+/// A compute's flags for the terms pair and kspace, and then any that singles out a sub-style.
+template <class Class>
+std::array<int Compute::*, 3> flags{};
 
 // The flags are private, and C++ lets an explicit instantiation name private members.
 template <class Class, int Class::*... members>
 struct Reveal {
-  friend Flags flags_of(const Class* /*kind*/) { return {static_cast<int Compute::*>(members)...}; }
+  static inline const auto filled = flags<Class> = {static_cast<int Compute::*>(members)...};
 };
 using Centroid = ComputeCentroidStressAtom;
 template struct Reveal<ComputePE, &ComputePE::pairflag, &ComputePE::kspaceflag>;
@@ -25,31 +27,23 @@ template struct Reveal<ComputeStressAtom, &ComputeStressAtom::pairflag,
 template struct Reveal<Centroid, &Centroid::pairflag, &Centroid::kspaceflag>;
 template struct Reveal<ComputePressure, &ComputePressure::pairflag, &ComputePressure::kspaceflag,
                        &ComputePressure::pairhybridflag>;
-Flags flags_of(const ComputePE* kind);
-Flags flags_of(const ComputePEAtom* kind);
-Flags flags_of(const ComputeStressAtom* kind);
-Flags flags_of(const Centroid* kind);
-Flags flags_of(const ComputePressure* kind);
-
-namespace {
 
 /// `command` makes a compute of this class. Two such, with one term each, check the flags' places.
 template <class Class>
 bool has_both_or_neither(LAMMPS* lmp, const Compute& compute, const std::string& command) {
-  const Flags flags = flags_of(static_cast<const Class*>(nullptr));
-  const auto read = [&](const Compute& from) {
-    std::vector<int> values(3);
-    for (std::size_t k = 0; k < flags.size(); ++k) values[k] = from.*flags[k];
-    return values;
+  using Values = std::array<int, 3>;
+  const auto read = [](const Compute& from) {
+    const auto [pair, kspace, sub_style] = flags<Class>;
+    return Values{from.*pair, from.*kspace, sub_style != nullptr ? from.*sub_style : 0};
   };
   const auto probe = [&](const char* term) {
     const std::string id = "PERIODIZE_PROBE";
-    auto values = read(*lmp->modify->add_compute(text(id, " all ", command, " ", term), 0));
+    const Values values = read(*lmp->modify->add_compute(text(id, " all ", command, " ", term), 0));
     lmp->modify->delete_compute(id);
     return values;
   };
-  const std::vector<int> own = read(compute);
-  return probe("pair") == std::vector{1, 0, 0} && probe("kspace") == std::vector{0, 1, 0} &&
+  const Values own = read(compute);
+  return probe("pair") == Values{1, 0, 0} && probe("kspace") == Values{0, 1, 0} &&
          own[0] == own[1] && own[2] == 0;
 }
 

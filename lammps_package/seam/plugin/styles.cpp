@@ -1,7 +1,5 @@
 // The styles of periodize_style.so. plugin.cpp calls its one exported function.
 
-#include <type_traits>
-
 #include "compute_periodize_atom.h"
 #include "fix_periodize.h"
 #include "kspace_periodize.h"
@@ -22,11 +20,8 @@ extern "C" void periodize_register_styles(void* lammps, void* module, void* regi
   const auto add = [&](const char* kind, const char* name, const char* description, auto* factory) {
     lammpsplugin_t style{PERIODIZE_LAMMPS_RELEASE, kind, name,  description,
                          "the periodize project",  {},   module};
-    if constexpr (std::is_invocable_v<decltype(factory), void*>) {
-      style.creator.v1 = factory;
-    } else {
-      style.creator.v2 = factory;
-    }
+    // LAMMPS knows from the kind which member of this union of pointers to call.
+    style.creator.v1 = reinterpret_cast<void* (*)(void*)>(reinterpret_cast<void (*)()>(factory));
     reinterpret_cast<lammpsplugin_regfunc>(register_function)(&style, lammps);
   };
   add("kspace", "periodize", "kspace_style periodize " PERIODIZE_VERSION,
