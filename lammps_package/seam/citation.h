@@ -1,7 +1,6 @@
 #ifndef LMP_PERIODIZE_CITATION_H
 #define LMP_PERIODIZE_CITATION_H
 
-#include "lammps.h"
 #include "seam/lammps_classes.h"
 
 namespace LAMMPS_NS::Periodize_NS {

@@ -24,7 +24,6 @@
 #else
 
 #include <array>
-#include <string>
 
 #include "compute.h"
 

@@ -7,12 +7,11 @@
 #include <cstdlib>
 #include <cstring>
 #include <memory>
+#include <utility>
 
 #include "common/text.h"
 #include "error.h"
 #include "force.h"
-#include "lammps.h"
-#include "pair.h"
 #include "seam/lammps_classes.h"
 
 namespace LAMMPS_NS::Periodize_NS {
@@ -23,15 +22,14 @@ namespace {
                               lmp->force->pair_style, ". Use hybrid or hybrid/overlay"));
 }
 
-class Record {
- public:
-  Record(LAMMPS* lmp, void (Pair::*write)(FILE*))
-      : lmp_(lmp), bytes_(written_by(lmp, lmp->force->pair, write)) {}
+/// The part of a restart record that is still to be read.
+struct Record {
+  LAMMPS* lmp;
+  std::string rest;
 
   std::string take(std::size_t size) {
-    if (size > bytes_.size() - position_) unreadable(lmp_);
-    position_ += size;
-    return bytes_.substr(position_ - size, size);
+    if (size > rest.size()) unreadable(lmp);
+    return std::exchange(rest, rest.substr(size)).substr(0, size);
   }
 
   template <class Number>
@@ -47,22 +45,17 @@ class Record {
     if (present) take(4 * sizeof(double));
     return present;
   }
-
- private:
-  LAMMPS* lmp_;
-  std::string bytes_;
-  std::size_t position_ = 0;
 };
 
 std::vector<PairPart> hybrid_parts(LAMMPS* lmp) {
-  Record record(lmp, &Pair::write_restart);
+  Record record{lmp, written_by(lmp, lmp->force->pair, &Pair::write_restart)};
   const int count = record.next<int>();
   record.take(count * sizeof(int));
   std::vector<PairPart> parts;
   for (int m = 0; m < count; ++m) {
     PairPart part;
-    part.style = record.take(record.next<int>());
-    part.style.pop_back();
+    part.style = record.take(record.next<int>() - 1);
+    record.take(1);
     part.hybrid = lmp->force->pair;
     const auto earlier = std::count_if(parts.begin(), parts.end(), [&](const PairPart& other) {
       return other.style == part.style;
@@ -77,11 +70,12 @@ std::vector<PairPart> hybrid_parts(LAMMPS* lmp) {
   }
   if (plain_name(lmp->force->pair_style) == "hybrid/scaled") {
     for (PairPart& part : parts) part.scaled = record.next<double>() != 1.0;
-    for (PairPart& part : parts) {
-      const bool follows_variable = record.next<int>() >= 0;
-      part.scaled = part.scaled || follows_variable;
-    }
+    // Each weight may follow a variable. Which of these are per atom, and their names, come last.
+    for (PairPart& part : parts) part.scaled = record.next<int>() >= 0 || part.scaled;
+    record.take(count * sizeof(int));
+    for (int names = record.next<int>(); names > 0; --names) record.take(record.next<int>());
   }
+  if (!record.rest.empty()) unreadable(lmp);
   return parts;
 }
 

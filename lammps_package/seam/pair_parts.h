@@ -5,10 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace LAMMPS_NS {
-class LAMMPS;
-class Pair;
-}  // namespace LAMMPS_NS
+#include "pair.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 

@@ -23,15 +23,15 @@ const Respa* find_respa(LAMMPS* lmp) {
   if (count == nullptr) return nullptr;
   const bool padded = reinterpret_cast<std::uintptr_t>(count + 1) % alignof(Respa) != 0;
   const auto& respa = *reinterpret_cast<const Respa*>(count + (padded ? 2 : 1));
-  const bool whole = respa.level_pair >= 0;
   const bool divided = respa.level_inner >= 0;
   const bool hybrid = respa.nhybrid_styles > 0;
   const bool fits =
       respa.step == lammps_extract_global(lmp, "respa_dt") &&
-      (whole ? !divided && !hybrid : divided != hybrid) && divided == (respa.level_outer >= 0) &&
-      hybrid == (respa.hybrid_level != nullptr) && respa.level_bond <= respa.level_angle &&
-      respa.level_angle <= respa.level_dihedral && respa.level_dihedral <= respa.level_improper &&
-      respa.level_pair <= respa.level_kspace && respa.level_outer <= respa.level_kspace;
+      (respa.level_pair >= 0 ? !divided && !hybrid : divided != hybrid) &&
+      divided == (respa.level_outer >= 0) && hybrid == (respa.hybrid_level != nullptr) &&
+      respa.level_bond <= respa.level_angle && respa.level_angle <= respa.level_dihedral &&
+      respa.level_dihedral <= respa.level_improper && respa.level_pair <= respa.level_kspace &&
+      respa.level_outer <= respa.level_kspace;
   return fits ? &respa : nullptr;
 }
 #endif
