@@ -8,9 +8,24 @@
 #   LAMMPS_RELEASE      the release as LAMMPS spells it, such as "22 Jul 2025"
 #   LAMMPS_HAS_MPI      false for a serial LAMMPS
 
+include(CheckCXXSourceCompiles)
 include(CheckCXXSymbolExists)
 include(FindPackageHandleStandardArgs)
 include(${CMAKE_CURRENT_LIST_DIR}/LammpsVersion.cmake)
+
+# A release may install a header without one that it includes.
+function(periodize_accept_lammps mpi)
+  set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+  set(CMAKE_REQUIRED_LIBRARIES LAMMPS::headers)
+  check_cxx_source_compiles("#include <force.h>\n#include <info.h>\n#include <modify.h>"
+    PERIODIZE_LAMMPS_HEADERS_COMPILE)
+  if(NOT PERIODIZE_LAMMPS_HEADERS_COMPILE)
+    unset(PERIODIZE_LAMMPS_HEADERS_COMPILE CACHE)
+    message(FATAL_ERROR "The headers in ${LAMMPS_INCLUDE_DIR} do not compile by themselves. Set "
+      "LAMMPS_HEADERS to the source tree of LAMMPS ${LAMMPS_RELEASE}.")
+  endif()
+  message(STATUS "The plugin is for LAMMPS ${LAMMPS_RELEASE} with ${lammps_sizes} and ${mpi}")
+endfunction()
 
 set(LAMMPS_HEADERS "" CACHE PATH "A source tree or the headers of LAMMPS_EXECUTABLE's release")
 if(LAMMPS_HEADERS)
@@ -102,7 +117,7 @@ if(lammps_signs MATCHES "_Z8MPI_Init")
       ABSOLUTE)
   endif()
   target_include_directories(LAMMPS::headers INTERFACE ${lammps_stubs})
-  message(STATUS "The plugin is for LAMMPS ${LAMMPS_RELEASE} with ${lammps_sizes} and no MPI")
+  periodize_accept_lammps("no MPI")
   return()
 endif()
 
@@ -136,4 +151,4 @@ if(NOT found_mpi STREQUAL lammps_mpi)
     "${found_mpi}. Set MPI_CXX_COMPILER to the mpicxx of LAMMPS's MPI, in a new build folder.")
 endif()
 target_link_libraries(LAMMPS::headers INTERFACE MPI::MPI_CXX)
-message(STATUS "The plugin is for LAMMPS ${LAMMPS_RELEASE} with ${lammps_sizes} and ${lammps_mpi}")
+periodize_accept_lammps("${lammps_mpi}")

@@ -64,6 +64,8 @@ endfunction()
 add_mismatch_test(other_headers ${LAMMPS_EXECUTABLE} "1 Jan 2099"
   "is LAMMPS ${LAMMPS_VERSION}, but the headers in .* are those of 2099.1.1")
 add_mismatch_test(launcher ${PROJECT_BINARY_DIR}/lmp "${LAMMPS_RELEASE}" "not a script that starts it")
+add_mismatch_test(incomplete_headers ${LAMMPS_EXECUTABLE} "${LAMMPS_RELEASE}"
+  "do not compile by themselves" -D MPI_CXX_COMPILER=${MPI_CXX_COMPILER})
 if(LAMMPS_HAS_MPI)
   add_mismatch_test(missing_mpi ${LAMMPS_EXECUTABLE} "${LAMMPS_RELEASE}" "but CMake found no MPI"
     -D CMAKE_DISABLE_FIND_PACKAGE_MPI=on)
