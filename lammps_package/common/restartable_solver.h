@@ -40,6 +40,7 @@ class RestartableSolver {
   [[nodiscard]] bool has_started() const {
     return solver_ && options_.accuracy == started_with_.accuracy &&
            options_.threads == started_with_.threads &&
+           options_.gpu_aware_mpi == started_with_.gpu_aware_mpi &&
            options_.splitting == started_with_.splitting;
   }
 
