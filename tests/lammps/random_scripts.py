@@ -515,8 +515,10 @@ class Script:
         elif self.chance(0.07):
             self.rerun()
         else:
-            # In a minimization SHAKE is a spring so stiff that it magnifies rounding.
-            relax = "run 1" if self.has("shake") else "min_style quickmin\nminimize 0 0 3 3"
+            # In a minimization SHAKE is a spring so stiff that it magnifies rounding, and the
+            # tables of rRESPA's inner level give Ewald a wrong energy for close special pairs.
+            cannot_relax = self.has("shake", " inner ")
+            relax = "run 1" if cannot_relax else "min_style quickmin\nminimize 0 0 3 3"
             self.add_one_of(
                 "run 0 post no",
                 "run 4 post no",
