@@ -1,6 +1,7 @@
 # Prints each kernel's registers, spills and occupancy. The first file has the threads, scratch bytes,
 # bounds and name of launches on the simulated device, and the second the demangled output of `ptxas -v`.
-# It fails if P2P or a translation spills, or falls short of its occupancy.
+# It fails if P2P or a translation spills, or falls short of its occupancy, and if the short-range
+# kernel spills.
 
 function short(name) {
   gsub(/periodize::|kernels::|\(anonymous namespace\)::| /, "", name)
@@ -62,6 +63,10 @@ END {
     on_90 = occupancy(name, 90)
     printf "%7d %7d %7d %6d %5d %5d%% %4d%%  %s\n", threads[name], scratch[name], spills[name],
       registers[name, 80], registers[name, 90], on_80, on_90, name
+    if (name ~ /^SumNeighbours</ && spills[name]) {
+      print name " spills" >"/dev/stderr"
+      failed = 1
+    }
     if (name !~ /^(P2P|M2L|Shift)</) continue
     hot++
     wanted = name ~ /^P2P/ ? 50 : 33
