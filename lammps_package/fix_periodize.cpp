@@ -47,11 +47,7 @@ int FixPeriodize::setmask() {
 }
 
 void FixPeriodize::init() {
-  if (listener == nullptr) return;
-  // A command such as write_data initializes LAMMPS, which may get other lists, but builds none.
-  // A `run pre no` after it must do that in its first step.
-  next_reneighbor = update->ntimestep + 1;
-  listener->after_pair_init();
+  if (listener != nullptr) listener->after_pair_init();
 }
 
 void FixPeriodize::setup_pre_neighbor() {

@@ -175,7 +175,11 @@ void Periodize::init() {
     const auto levels = respa_levels(lmp, parts_->coulomb.first_place());
     run->own_level = levels ? levels->coulomb : -1;
   }
-  FixPeriodize::find_or_add(lmp).listener = this;
+  FixPeriodize& fix = FixPeriodize::find_or_add(lmp);
+  fix.listener = this;
+  // A command such as write_data or pair_write initializes LAMMPS, which may get other lists, but
+  // builds none. A `run pre no` after it must do that in its first step.
+  fix.next_reneighbor = update->ntimestep + 1;
   run_ = std::move(run);
 }
 
@@ -329,7 +333,8 @@ void Periodize::after_forces(int eflag, int vflag) {
                                is_split() ? "forces on the ghosts of TIP4P water"
                                           : "the short-ranged Coulomb forces too"));
   }
-  // After `kspace_modify compute no`, the resting styles' work is still to be done.
+  // After `kspace_modify compute no`, what a muted pair style leaves of special pairs must still
+  // go.
   run_->leaves_out_coulomb = compute_flag == 0;
   compute(eflag, vflag);
   run_->leaves_out_coulomb = false;
@@ -423,7 +428,7 @@ void Periodize::compute(int eflag, int vflag) {
   }
   sum_coulomb(kinds, device ? &*device : nullptr);
   run_->owes_sum = false;
-  const bool full_precision = needs_full_precision(Need::trials);
+  const bool full_precision = needs_full_precision();
   if (const auto rest = parts_->fast.finish(kinds, device ? &*device : nullptr, full_precision)) {
     take_rest(*rest);
   }
@@ -488,10 +493,10 @@ void Periodize::take_rest(const Tallies& rest) {
 
 // Minimizers compare nearby energies, and so do scripts with a series of `run 0`. Smeared charges
 // leave the pair style a huge 1/r to cancel.
-bool Periodize::needs_full_precision(unsigned further_need) const {
+bool Periodize::needs_full_precision() const {
   return parts_->arguments.options.precision == periodize::Precision::automatic &&
          (update->whichflag != 1 || update->nsteps == 0 || run_->needs.has(Need::digits) ||
-          (run_->needs.has(Need::energy_digits | further_need) && eflag_either != 0) ||
+          (run_->needs.has(Need::energy_digits) && eflag_either != 0) ||
           (run_->choice.way == Way::muted && parts_->coulomb.charges_may_overlap()));
 }
 

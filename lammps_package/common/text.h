@@ -36,12 +36,6 @@ inline std::string plain_name(const std::string& style) {
   return style;
 }
 
-/// Whether a style of this name keeps its lists and forces in the buffers of an accelerator
-/// package.
-inline bool is_offloaded(const std::string& style) {
-  return ends_with(style, "/gpu") || ends_with(style, "/intel");
-}
-
 }  // namespace LAMMPS_NS::Periodize_NS
 
 #endif

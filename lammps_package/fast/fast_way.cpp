@@ -43,7 +43,6 @@ FastWay::~FastWay() {
 
 void FastWay::configure(const std::vector<PairPart>& resting, const Settings& settings,
                         AddGhostsToOwners fold) {
-  for (RestingStyle* style : styles_) style->show_list();
   settings_ = settings;
   fold_ = std::move(fold);
   styles_.clear();
@@ -55,8 +54,8 @@ void FastWay::configure(const std::vector<PairPart>& resting, const Settings& se
     styles_.push_back(kept_[styles_.size()].get());
     styles_.back()->stand_in_for(part);
   }
-  resting_ = !settings.stays_awake;
-  given_up_ = begun_ = false;
+  for (std::size_t k = styles_.size(); k < kept_.size(); ++k) kept_[k]->show_list();
+  given_up_ = begun_ = in_run_ = false;
   digest_.reset();
   report_ = {};
 }
@@ -71,10 +70,11 @@ void FastWay::before_forces() {
     settings_.stays_awake = settings_.stays_awake || style->has_perpetual_list();
     style->rest();
   }
-  resting_ = true;
+  resting_ = in_run_ = true;
 }
 
 void FastWay::after_run() {
+  in_run_ = false;
   if (!styles_.empty() && lmp->kokkos == nullptr)
     types_.emplace(atom->type, atom->type + atom->nlocal);
   // The command `balance` may weigh the atoms by the last run's lists.
@@ -184,7 +184,14 @@ Tallies FastWay::sum(RestingStyle& style, const Tallied& kinds, const AtomArrays
 
 std::string FastWay::begin(const Tallied& kinds) {
   answers_.clear();
-  if (styles_.empty() || !resting_) return "";
+  if (styles_.empty()) return "";
+  if (!in_run_) {
+    // A compute has called the pair style, as in the first output of a `run pre no`.
+    int awake = styles_.front()->sees_atoms() ? 1 : 0;
+    MPI_Allreduce(MPI_IN_PLACE, &awake, 1, MPI_INT, MPI_MAX, world);
+    resting_ = awake == 0;
+  }
+  if (!resting_) return "";
   arrays_.sync_to_host(Mask::types);
   if (types_) notice_stale_ghosts();
   const bool checks = check_is_due();

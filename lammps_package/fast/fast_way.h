@@ -99,6 +99,8 @@ class FastWay : protected Pointers {
   Report report_;
   std::uint64_t revision_ = 0;
   bool resting_ = false;
+  /// Whether `before_forces` has come since the last `configure` or `after_run`.
+  bool in_run_ = false;
   bool given_up_ = false;
   bool begun_ = false;
   /// Digests of the force field and topology of this run, and of the last that passed the check.

@@ -5,8 +5,8 @@
 
 #include "atom.h"
 #include "comm.h"
-#include "common/text.h"
 #include "force.h"
+#include "modify.h"
 #include "neigh_list.h"
 #include "neighbor.h"
 #include "pair/pair_forms.h"
@@ -18,13 +18,15 @@ RestingStyle::RestingStyle(LAMMPS* lammps, const periodize::Options& options)
     : Pointers(lammps), kernel_(std::make_unique<periodize::internal::ShortRange>(options)) {}
 
 void RestingStyle::stand_in_for(const PairPart& part) {
+  if (part.pair != part_.pair) show_list();
   part_ = part;
   record_.clear();
 }
 
 void RestingStyle::spare_list() {
   NeighRequest* const request = neighbor->find_request(part_.pair);
-  if (request == nullptr) return;
+  // The neighbor style multi misses pairs if atoms have moved since it sorted them into bins.
+  if (request == nullptr || neighbor->style == Neighbor::MULTI) return;
   make_occasional(*request);
   // A hybrid gives each list a cutoff of its own, to which LAMMPS adds no skin if it is occasional.
   if (part_.hybrid != nullptr) set_cutoff(*request, part_.hybrid->cutforce + neighbor->skin);
@@ -32,6 +34,10 @@ void RestingStyle::spare_list() {
 
 bool RestingStyle::has_perpetual_list() const {
   return part_.pair->list->occasional == 0;
+}
+
+bool RestingStyle::sees_atoms() const {
+  return part_.pair->list->inum > 0;
 }
 
 void RestingStyle::rest() {
@@ -58,8 +64,11 @@ RestingStyle::Answer RestingStyle::ask(const Tallied& kinds, AtomArrays& arrays,
   const std::size_t owned = atom->nlocal;
   const std::size_t all = owned + atom->nghost;
   const std::size_t tallied = force->newton != 0 ? all : owned;
-  // A style of the OPENMP package has an array of forces for each thread, one after the other.
-  const std::size_t size = 3 * all * (ends_with(part_.style, "/omp") ? comm->nthreads : 1);
+  // The OPENMP package has an array of forces for each thread, one after the other. The name of a
+  // sub-style does not show that a suffix has taken it from that package.
+  const bool is_threaded =
+      modify->get_fix_by_id("package_omp") != nullptr && lmp->kokkos == nullptr;
+  const std::size_t size = 3 * all * (is_threaded ? comm->nthreads : 1);
   const Tallied everything{true, true, kinds.atom_energies, kinds.atom_virials};
 
   arrays.fetch_forces(nullptr);

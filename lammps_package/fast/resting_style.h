@@ -36,6 +36,7 @@ class RestingStyle : protected Pointers {
   /// Before Neighbor::init: has LAMMPS build the style's list only on demand.
   void spare_list();
   [[nodiscard]] bool has_perpetual_list() const;
+  [[nodiscard]] bool sees_atoms() const;
   void rest();
   /// Undoes `rest`, if LAMMPS still has that list.
   void show_list();

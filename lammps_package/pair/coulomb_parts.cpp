@@ -36,7 +36,7 @@ void CoulombParts::collect(const std::set<std::string>& vouched) {
   stranger_.clear();
   std::vector<CoulombPart> tables, others;
   for (const PairPart& found : pair_parts(lmp)) {
-    CoulombPart part{found, rule_for(found.style, *found.pair, vouched)};
+    CoulombPart part{found, rule_for(found, vouched)};
     const PairRole role = part.rule.role;
     if (!part.rule.refusal.empty()) refuse(error, part, part.rule.refusal);
     if (role == PairRole::no_coulomb) continue;

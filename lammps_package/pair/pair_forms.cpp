@@ -131,8 +131,8 @@ bool complete(Atom& atom, Pair& pair, int i, int j, const char* form, TypePair& 
 
 }  // namespace
 
-bool can_rest(const std::string& style) {
-  return form_of(style) != nullptr && !is_offloaded(style);
+bool can_rest(const PairPart& part) {
+  return form_of(part.style) != nullptr && !part.is_offloaded();
 }
 
 bool has_form(const std::string& style) {

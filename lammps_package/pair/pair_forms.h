@@ -11,7 +11,7 @@
 namespace LAMMPS_NS::Periodize_NS {
 
 /// Whether periodize can do all the work of a pair style.
-bool can_rest(const std::string& style);
+bool can_rest(const PairPart& part);
 
 /// Whether such a style has a term beside Coulomb.
 bool has_form(const std::string& style);

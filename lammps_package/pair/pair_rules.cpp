@@ -83,9 +83,9 @@ bool has_real_space_term(const Pair& pair) {
   return pair.ewaldflag != 0 || pair.pppmflag != 0;
 }
 
-PairRule rule_for(const std::string& style, const Pair& pair,
-                  const std::set<std::string>& vouched) {
-  const std::string name = plain_name(style);
+PairRule rule_for(const PairPart& part, const std::set<std::string>& vouched) {
+  const Pair& pair = *part.pair;
+  const std::string name = plain_name(part.style);
   const bool core_shell = listed(name, core_shell_styles);
   const bool thole = name == "lj/cut/thole/long";
   // coul/streitz has a Wolf mode, in which it sums Coulomb itself.
@@ -96,9 +96,9 @@ PairRule rule_for(const std::string& style, const Pair& pair,
   rule.softened = core_shell || thole;
   rule.smeared = listed(name, slater_styles);
   if (core_shell || listed(name, point_charge_styles)) {
-    rule.role = is_offloaded(style) ? PairRole::needs_split : PairRole::plain;
+    rule.role = part.is_offloaded() ? PairRole::needs_split : PairRole::plain;
   } else if (thole || rule.smeared || screened || name == "coul/exclude") {
-    rule.role = is_offloaded(style) ? PairRole::needs_split : PairRole::own_term;
+    rule.role = part.is_offloaded() ? PairRole::needs_split : PairRole::own_term;
   } else if (name != "table" && listed(name, styles_without_coulomb)) {
     rule.role = PairRole::no_coulomb;
   } else {

@@ -5,9 +5,7 @@
 #include <set>
 #include <string>
 
-namespace LAMMPS_NS {
-class Pair;
-}
+#include "seam/pair_parts.h"
 
 namespace LAMMPS_NS::Periodize_NS {
 
@@ -34,7 +32,7 @@ struct PairRule {
 };
 
 /// `vouched` holds the styles that the user declared free of Coulomb terms.
-PairRule rule_for(const std::string& style, const Pair& pair, const std::set<std::string>& vouched);
+PairRule rule_for(const PairPart& part, const std::set<std::string>& vouched);
 
 /// Whether the style says that it is one half of an Ewald sum.
 bool has_real_space_term(const Pair& pair);

@@ -88,8 +88,9 @@ WayChoice Chooser::choose(Warnings& warnings) const {
   for (const CoulombPart& part : parts_.all()) {
     if (choice.reason.empty()) choice.reason = reason_to_run_itself(part);
   }
-  // With `split no`, Pair::single must not show a share of Coulomb.
-  if (choice.reason.empty() && !may_split && parts_.can_split() && needs_.has(Need::single)) {
+  // With `split no`, those who ask the pair style must get its own terms, and no share of Coulomb.
+  if (choice.reason.empty() && !may_split && parts_.can_split() &&
+      needs_.has(Need::single | Need::tallies)) {
     choice.reason = "the script has split no";
   }
   if (!choice.reason.empty()) choice.way = Way::muted;
@@ -142,9 +143,10 @@ std::string Chooser::reason_for_own_coulomb_term() const {
 }
 
 std::string Chooser::reason_to_run_itself(const PairPart& part) const {
-  if (!can_rest(part.style)) return text("periodize has no kernel for pair style ", part.style);
+  if (!can_rest(part)) return text("periodize has no kernel for pair style ", part.style);
   if (part.scaled || part.own_special_weights) return "a sub-style has weights of its own";
   if (!settings_.adjusts_lists) return "kspace_modify neighbor/adjust is no";
+  if (!settings_.computes) return "kspace_modify compute is no";
   if (is_molecular_hybrid()) return "hybrid/molecular divides the pairs by molecule";
   if (neighbor->includegroup != 0) return "neigh_modify include takes pairs from the pair style";
   if (respa_divides_pair()) return "rRESPA's inner or hybrid levels divide the pair style";

@@ -63,7 +63,7 @@ const std::vector<Row> rows = {
     {Kind::fix, Need::fixed_plan, " hmc "},
 
     // With a kspace style, these take the whole energy of each trial and never call Pair::single.
-    {Kind::fix, Need::trials | Need::checked,
+    {Kind::fix, Need::energy_digits | Need::checked,
      " atom/swap charge/regulation gcmc gemc hmc mol/swap neighbor/swap sgcmc widom "},
 
     // These take the pair style's and the kspace style's results together.

@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <memory>
+#include <typeinfo>
 #include <utility>
 
 #include "common/text.h"
@@ -91,6 +92,13 @@ std::string written_by(LAMMPS* lmp, Pair* pair, void (Pair::*write)(FILE*)) {
   const std::unique_ptr<char, decltype(&std::free)> owner(bytes, &std::free);
   if (!complete) unreadable(lmp);
   return {bytes, size};
+}
+
+// A hybrid drops the suffix that `-sf` gives a sub-style, but the name of its class still tells.
+bool PairPart::is_offloaded() const {
+  const std::string type = typeid(*pair).name();
+  return ends_with(style, "/gpu") || ends_with(style, "/intel") || ends_with(type, "GPUE") ||
+         ends_with(type, "IntelE");
 }
 
 bool PairPart::covers(int type, int other_type) const {

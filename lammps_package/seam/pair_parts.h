@@ -22,6 +22,8 @@ struct PairPart {
   /// The hybrid style that it is a part of, or null.
   Pair* hybrid = nullptr;
 
+  /// Whether it keeps its lists and forces in the buffers of the GPU or the INTEL package.
+  [[nodiscard]] bool is_offloaded() const;
   /// Whether it acts between two atom types. Sub-styles of one name cannot be told apart.
   [[nodiscard]] bool covers(int type, int other_type) const;
 };

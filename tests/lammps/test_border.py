@@ -1,5 +1,7 @@
 """Scripts that lean on a rule of LAMMPS's own, each against the kspace style that it replaces."""
 
+import re
+
 import numpy as np
 import pytest
 from harness import OBSERVE, REAL, RUN_ZERO, assert_agree, rms, save
@@ -329,3 +331,63 @@ def test_another_coulomb_style_may_act_beside_a_long_one(assert_like_peer, other
     between = f"1*2 3 {other.split()[0]} {coefficients}"
     script += pairs(f"hybrid/overlay {TIP4P} 6 {other}", "3 3 none", WITHIN_WATER, between)
     assert_like_peer(script + KSPACE + TIGHT + OBSERVE + RUN_ZERO, PPPM_TIP4P)
+
+
+PLAIN = pairs("lj/cut/coul/long 5.5", "* * 0.2 2.5")
+
+
+def test_a_suffix_gives_threads_to_the_sub_styles_of_a_hybrid(assert_like_peer):
+    """The bond style is the last to compute, so it gathers the threads' forces of the others."""
+    script = "package omp 2\nsuffix omp\n" + half_charged() + "bond_style harmonic\n"
+    script += "bond_coeff * 10 1\n"
+    script += pairs(
+        "hybrid/overlay lj/cut/coul/long 5.5 morse 5",
+        "* * lj/cut/coul/long 0.2 2.5",
+        "1 1 morse 0.2 1.5 4",
+    )
+    assert_like_peer(script + KSPACE + TIGHT + OBSERVE + "run 2 post no\nsuffix off")
+
+
+@pytest.mark.parametrize("changed", ["", "pair_coeff 1 1 lj/cut/coul/long 0.3 2.5\n"])
+def test_a_run_goes_on_after_a_command_that_initializes_no_fix(assert_like_peer, changed):
+    script = half_charged() + pairs(
+        "hybrid/overlay lj/cut/coul/long 5.5 soft 5", "* * lj/cut/coul/long 0.2 2.5", "* * soft 2"
+    )
+    script += KSPACE + TIGHT + OBSERVE + f"run 1 post no\n{changed}"
+    assert_like_peer(script + "pair_write 1 1 5 r 2 5 pair.table PAIR\nrun 2 pre no post no")
+
+
+def test_computes_find_all_pairs_with_the_neighbor_style_multi(assert_like_peer):
+    script = half_charged() + PLAIN + "neighbor 2 multi\ntimestep 2\n" + KSPACE + TIGHT + OBSERVE
+    script += "compute each all pair/local dist\ncompute all all reduce sum c_each inputs local\n"
+    script += "thermo_style custom step pe c_virial[1] c_all\nrun 20 post no"
+    assert_like_peer(script, values=["c_all"])
+
+
+STRETCHED = "compute stretched all fep/ta 300 xy 1.01\nthermo_style custom step pe c_virial[1] c_stretched[1]\n"
+
+
+@pytest.mark.parametrize("between", ["", "write_restart saved"])
+def test_a_compute_may_call_the_force_field_before_the_first_step(lammps, outcomes, between):
+    script = half_charged() + PLAIN + KSPACE + TIGHT + OBSERVE + STRETCHED
+    script += f"run 2 post no\n{between}\nrun 1 pre no post no"
+    outcomes(script, OURS, EWALD)
+    rows = re.findall(r"^ +2 +\S+ +\S+ +(\S+) *$", lammps.screen, re.MULTILINE)
+    _, ours, _, theirs = map(float, rows)
+    assert ours == pytest.approx(theirs, abs=1e-3)
+
+
+def test_van_der_waals_stays_in_a_compute_when_coulomb_is_turned_off(outcomes):
+    script = half_charged() + "set group all charge 1e-6\n" + PLAIN + KSPACE + TIGHT + OBSERVE
+    script += STRETCHED + "kspace_modify compute no" + RUN_ZERO
+    ours, theirs = outcomes(script, OURS, EWALD, values=["c_stretched[1]", "evdwl"])
+    assert abs(theirs.values[0]) > 0.1
+    assert ours.values == pytest.approx(theirs.values, abs=1e-4)
+
+
+def test_a_tally_compute_counts_van_der_waals_with_split_no(outcomes):
+    script = half_charged() + PLAIN + KSPACE + OBSERVE + "compute tally all pe/tally all\n"
+    script += "thermo_style custom step pe c_virial[1] c_tally\nrun 2 post no"
+    (ours,) = outcomes(script, f"{OURS} split no", values=["c_tally", "evdwl"])
+    assert abs(ours.values[1]) > 1
+    assert ours.values[0] == pytest.approx(ours.values[1], rel=1e-6)

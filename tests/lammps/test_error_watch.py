@@ -182,5 +182,5 @@ def test_widom_insertions_of_a_weak_charge_are_like_ewalds(lammps, ranks):
 
     # A potential errs by about the accuracy times a length of 10 Angstrom at most.
     allowed = 0.001 * 1e-4 * REAL.energy * 10
-    found = excess_potential("periodize 1e-4 precision double")
+    found = excess_potential("periodize 1e-4")
     assert found == pytest.approx(excess_potential("ewald 1e-7"), abs=allowed)
