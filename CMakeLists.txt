@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(periodize VERSION 1.1.0 LANGUAGES CXX)
+project(periodize VERSION 1.2.0 LANGUAGES CXX)
 
 list(PREPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 

@@ -333,7 +333,7 @@ def test_another_coulomb_style_may_act_beside_a_long_one(assert_like_peer, other
     assert_like_peer(script + KSPACE + TIGHT + OBSERVE + RUN_ZERO, PPPM_TIP4P)
 
 
-PLAIN = pairs("lj/cut/coul/long 5.5", "* * 0.2 2.5")
+PLAIN = pairs("lj/cut/coul/long 5.5", "* * 0.5 2.9")
 
 
 def test_a_suffix_gives_threads_to_the_sub_styles_of_a_hybrid(assert_like_peer):
@@ -367,22 +367,24 @@ def test_computes_find_all_pairs_with_the_neighbor_style_multi(assert_like_peer)
 STRETCHED = "compute stretched all fep/ta 300 xy 1.01\nthermo_style custom step pe c_virial[1] c_stretched[1]\n"
 
 
-@pytest.mark.parametrize("between", ["", "write_restart saved"])
-def test_a_compute_may_call_the_force_field_before_the_first_step(lammps, outcomes, between):
+@pytest.mark.parametrize(("between", "ranks"), [("", 1), ("", 2), ("write_restart saved", 1)])
+def test_a_compute_may_call_the_force_field_before_the_first_step(lammps, between, ranks):
+    """A file that is written leaves LAMMPS's own list stale, so the peer is the first run's end."""
     script = half_charged() + PLAIN + KSPACE + TIGHT + OBSERVE + STRETCHED
     script += f"run 2 post no\n{between}\nrun 1 pre no post no"
-    outcomes(script, OURS, EWALD)
+    both = [script.replace(KSPACE, f"\nkspace_style {style}\n") for style in (OURS, EWALD)]
+    lammps.run("\nclear\n".join(both), ranks=ranks)
     rows = re.findall(r"^ +2 +\S+ +\S+ +(\S+) *$", lammps.screen, re.MULTILINE)
-    _, ours, _, theirs = map(float, rows)
-    assert ours == pytest.approx(theirs, abs=1e-3)
+    _, ours, theirs, _ = map(float, rows)
+    assert ours == pytest.approx(theirs, abs=1e-3), rows
 
 
 def test_van_der_waals_stays_in_a_compute_when_coulomb_is_turned_off(outcomes):
     script = half_charged() + "set group all charge 1e-6\n" + PLAIN + KSPACE + TIGHT + OBSERVE
     script += STRETCHED + "kspace_modify compute no" + RUN_ZERO
     ours, theirs = outcomes(script, OURS, EWALD, values=["c_stretched[1]", "evdwl"])
-    assert abs(theirs.values[0]) > 0.1
-    assert ours.values == pytest.approx(theirs.values, abs=1e-4)
+    assert abs(theirs.values[0]) > 1e-3
+    assert ours.values == pytest.approx(theirs.values, abs=1e-6)
 
 
 def test_a_tally_compute_counts_van_der_waals_with_split_no(outcomes):
