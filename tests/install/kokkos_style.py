@@ -47,6 +47,7 @@ CASES = {
     "deleted_partner": (COULOMB, "", f"{NVE}\n{DELETE}\nrun 5"),
     "tip4p": ("pair_style lj/cut/tip4p/long 1 2 1 1 0.15 6.0", "", NVE),
 }
+ON_HOST = ("tip4p", "pair_subtracts_bonds")
 
 
 def water_data(second_hydrogen_type):
@@ -75,9 +76,9 @@ def water_data(second_hydrogen_type):
 
 def script(case, kspace):
     pair, before, run = CASES[case]
-    # LAMMPS has no group/group for TIP4P pair styles.
+    # LAMMPS has no group/group for TIP4P, and it would make a pair style that runs itself split.
     between_groups = (
-        "reduce sum fx" if case == "tip4p" else "group/group hydrogen pair no kspace yes"
+        "reduce sum fx" if case in ON_HOST else "group/group hydrogen pair no kspace yes"
     )
     return f"""
         newton {"off" if case == "newton_off" else "on"}
@@ -132,8 +133,8 @@ STYLE = "kspace_style periodize 1e-5 precision double"
 
 
 @functools.cache
-def without_kokkos(case):
-    return run_lammps(case, STYLE, [])
+def without_kokkos(case, kspace):
+    return run_lammps(case, kspace, [])
 
 
 @functools.cache
@@ -143,10 +144,10 @@ def tolerance():
     return 1e-9 if "KOKKOS package precision: double" in info else 2e-4
 
 
-def check_with_kokkos(case, kspace):
+def check_with_kokkos(case, kspace, reference=STYLE):
     lists = "neigh full newton off" if case == "newton_off" else "neigh half newton on"
     forces, totals, log = run_lammps(case, kspace, [*KOKKOS_ON, "-pk", "kokkos", *lists.split()])
-    plain_forces, plain_totals, _ = without_kokkos(case)
+    plain_forces, plain_totals, _ = without_kokkos(case, reference)
     difference = np.abs(forces - plain_forces).max() / np.abs(plain_forces).max()
     print(f"{case}: forces differ by {difference:.1e} of the largest")
     assert difference < tolerance()
@@ -157,14 +158,15 @@ def check_with_kokkos(case, kspace):
 @pytest.mark.parametrize("case", CASES)
 def test_kokkos_style_matches(case):
     log = check_with_kokkos(case, STYLE)
-    on_host = case in ("tip4p", "pair_subtracts_bonds")
-    assert ("the host arrays" if on_host else "the Kokkos views") in log
+    assert ("the host arrays" if case in ON_HOST else "the Kokkos views") in log
     assert "does not reproduce" not in log
 
 
 @pytest.mark.parametrize("case", ["nve", "minimize"])
 def test_plain_style_works_with_kokkos_on(case):
-    log = check_with_kokkos(case, f"suffix off\n{STYLE}\nsuffix on")
+    # The plain style lets no pair style rest under KOKKOS, so the reference must not either.
+    reference = f"{STYLE}\nkspace_modify cutoff/adjust no"
+    log = check_with_kokkos(case, f"suffix off\n{STYLE}\nsuffix on", reference)
     assert "the Kokkos views" not in log
 
 
