@@ -14,6 +14,7 @@ from . import (
     electrode_suite,
     gromacs_suite,
     inputs,
+    pairs_suite,
     script_suite,
     solver_suites,
     step_suite,
@@ -21,13 +22,15 @@ from . import (
 from .driver import Driver
 from .race import Bench
 from .session import BenchmarkError
+from .workloads import Workload
 
 SUITES = {
     "inputs": "write LAMMPS scripts and files for solver_driver, to profile by hand",
     "search": "find and keep each peer's best settings (slow, once for each LAMMPS)",
-    "step": "whole-step time against measured error, beside pppm, esp and msm",
+    "step": "whole-step time against measured error, beside pppm, pppm/intel, esp and msm",
     "scripts": "the kinds of run in benchmarks/speed, beside pppm",
     "gromacs": "a step of water beside GROMACS's, at its measured error",
+    "pairs": "the van der Waals pairs of uncharged water beside GROMACS's",
     "electrodes": "two of LAMMPS's examples, beside pppm/electrode",
     "split": "a step with split ewald, beside pppm",
     "setup": "set-up time, memory and the time of each phase",
@@ -35,18 +38,22 @@ SUITES = {
     "shapes": "the solver on films, droplets, long cells and vacuum",
     "sizes": "the solver on 10,000 to 1,000,000 atoms",
     "stress": "the solver with per-atom stress over the solver without",
-    "parallel": "two ranks and two threads over one",
+    "parallel": "the solver on two ranks and on two threads, over one",
+    "parallel-step": "the same for whole steps",
     "counts": "messages, bytes and memory a rank, from 8 to 64 ranks",
     "fmm3d": "the free-space solver beside FMM3D",
     "earlier-solver": "the solver's time over that of an earlier commit",
     "earlier-step": "the same for whole steps",
+    "earlier-scripts": "the same for the kinds of run in benchmarks/speed",
 }
 # The suites that run only if they are given an option.
 NEEDS = {
     "gromacs": "gmx",
+    "pairs": "gmx",
     "electrodes": "electrodes",
     "earlier-solver": "against",
     "earlier-step": "against",
+    "earlier-scripts": "against",
 }
 
 
@@ -62,8 +69,10 @@ def parse_arguments() -> argparse.Namespace:
     add("suites", nargs="*", metavar="SUITE", help="default: all")
     add("--rhodopsin", type=Path, metavar="FILE", help="data.rhodo of LAMMPS's bench folder")
     add("--gmx", type=Path, metavar="PROGRAM", help="GROMACS, built for this processor")
+    add("--intel", type=Path, metavar="PROGRAM", help="an lmp with pppm/intel, if ours has none")
+    add("--peer", action="append", choices=Workload.peers, help="search and race only these")
     add("--electrodes", type=Path, metavar="FOLDER", help="examples/PACKAGES/electrode of LAMMPS")
-    add("--against", metavar="COMMIT", help="an earlier commit, or a folder with a build of one")
+    add("--against", metavar="COMMIT", help="an earlier commit, a build of one, or its lmp")
     add("--quick", action="store_true", help="a rough look: single rounds, and smaller systems")
     add("--case", action="append", choices=labels, metavar="CASE", help=", ".join(labels))
     add("--cycles", type=int, default=1, help="multiplies the length of every timing")
@@ -89,7 +98,9 @@ def run_suites(arguments: argparse.Namespace) -> None:
     build, cycles = arguments.build.resolve(), arguments.cycles
     folder = (arguments.folder or build / "benchmark-results").resolve()
     results = folder / "quick" if arguments.quick else folder
-    bench = Bench(build / "lmp", results, arguments.cpu_time, arguments.quick)
+    intel = arguments.intel.absolute() if arguments.intel else None
+    peers = tuple(arguments.peer or ())
+    bench = Bench(build / "lmp", results, arguments.cpu_time, arguments.quick, intel, peers)
     bench.folder.mkdir(parents=True, exist_ok=True)
     if arguments.rhodopsin:
         bench.add_rhodopsin(arguments.rhodopsin)
@@ -97,7 +108,8 @@ def run_suites(arguments: argparse.Namespace) -> None:
     if not bench.has_rhodopsin() and any(case.name == "rhodopsin" for case in cases):
         if arguments.case:
             raise BenchmarkError("rhodopsin needs its data file: give --rhodopsin FILE")
-        if {"inputs", "search", "step", "split", "setup", "earlier-step"} & {*arguments.suites}:
+        users = {"inputs", "search", "step", "split", "setup", "parallel-step", "earlier-step"}
+        if users & {*arguments.suites}:
             print("leaving rhodopsin out: it needs --rhodopsin FILE", file=sys.stderr)
         cases = [case for case in cases if case.name != "rhodopsin"]
     scripts = [name for name in script_suite.NAMES if name in (arguments.case or [name])]
@@ -106,6 +118,9 @@ def run_suites(arguments: argparse.Namespace) -> None:
 
     def earlier() -> Path:
         return earlier_suite.build_of(arguments.against, folder / "commits")
+
+    def earlier_lammps() -> Path:
+        return earlier_suite.lammps_of(arguments.against, folder / "commits")
 
     def search() -> str:
         for case in cases:
@@ -118,6 +133,7 @@ def run_suites(arguments: argparse.Namespace) -> None:
         "step": lambda: step_suite.run(bench, cases, cycles),
         "scripts": lambda: script_suite.run(bench, scripts, cycles),
         "gromacs": lambda: gromacs_suite.run(bench, arguments.gmx, cycles),
+        "pairs": lambda: pairs_suite.run(bench, arguments.gmx, cycles),
         "electrodes": lambda: electrode_suite.run(bench, arguments.electrodes, cycles),
         "split": lambda: cost_suites.split(bench, cycles),
         "setup": lambda: cost_suites.setup(bench),
@@ -126,10 +142,12 @@ def run_suites(arguments: argparse.Namespace) -> None:
         "sizes": lambda: solver_suites.sizes(driver, cycles),
         "stress": lambda: solver_suites.stress(driver, bench.quick, cycles),
         "parallel": lambda: solver_suites.parallel(driver, cycles),
+        "parallel-step": lambda: cost_suites.parallel(bench, cases, cycles),
         "counts": lambda: solver_suites.counts(driver),
         "fmm3d": lambda: solver_suites.fmm3d(driver, cycles),
         "earlier-solver": lambda: earlier_suite.solver(bench, driver, earlier(), cycles),
-        "earlier-step": lambda: earlier_suite.steps(bench, cases, earlier(), cycles),
+        "earlier-step": lambda: earlier_suite.steps(bench, cases, earlier_lammps(), cycles),
+        "earlier-scripts": lambda: earlier_suite.scripts(bench, scripts, earlier_lammps(), cycles),
     }
     for name in arguments.suites:
         if tables := suites[name]():

@@ -1,16 +1,18 @@
-"""What periodize's set-up, a changing cell and an Ewald split cost inside LAMMPS."""
+"""What periodize's set-up, a changing cell and a split cost in LAMMPS, and a second core gains."""
 
 from __future__ import annotations
 
 import contextlib
+import functools
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
-from .race import Bench, race
+from .race import Bench, in_turns, race
 from .session import BenchmarkError, Session
-from .step_suite import COULOMB_OUT, ONE_LINE, periodize, started
-from .tables import at_most, table
-from .workloads import Coulomb
+from .step_suite import COULOMB_OUT, ONE_LINE, Case, periodize, started
+from .tables import at_least, at_most, table
+from .workloads import STEPS_PER_REBUILD, Coulomb
 
 ACCURACY = 1e-5
 
@@ -67,6 +69,25 @@ def barostat(bench: Bench, cycles: int) -> str:
     ]
     header = ["method", "nvt, ms a step", "npt tri, ms a step", "ratio"]
     return table(f"A barostat on 36,000 atoms of water at {ACCURACY:.0e}", header, rows)
+
+
+def parallel(bench: Bench, cases: Sequence[Case], cycles: int) -> str:
+    """Always by the wall clock, and one process at a time, because a rank that waits spins."""
+
+    def seconds(case: Case, ranks: int, threads: int) -> float:
+        workload, coulomb = bench.workload(case.name), periodize(case.accuracy, ONE_LINE)
+        commands = [*workload.setup(coulomb), *coulomb.kspace, *workload.dynamics]
+        with contextlib.closing(Session(bench.lammps, ranks, threads)) as session:
+            session.send([*commands, "thermo_style custom step", "run 2 post no"])
+            return session.advance(STEPS_PER_REBUILD).wall / STEPS_PER_REBUILD
+
+    rows = []
+    for case in cases:
+        runs = [functools.partial(seconds, case, *each) for each in ((1, 1), (2, 1), (1, 2))]
+        one, *two = in_turns(runs, bench.rounds(cycles))
+        rows.append([case.label, f"{1e3 * one:.1f}", *(at_least(one / each, 1.7) for each in two)])
+    header = ["case", "ms on one core", "speed-up by 2 ranks", "by 2 threads"]
+    return table("Whole steps on two cores", header, rows)
 
 
 def split(bench: Bench, cycles: int) -> str:

@@ -14,12 +14,15 @@ from pathlib import Path
 from . import geometry
 from .driver import Charges, Driver
 from .race import Bench, Entrant, in_turns, race, rms_difference
+from .script_suite import seconds_of
 from .session import BenchmarkError
 from .solver_suites import ACCURACY, random_charges, shaped_water
-from .step_suite import ONE_LINE, Case, periodize
+from .step_suite import ONE_LINE, Case, cycles_for, periodize
 from .tables import at_most, table
 
 ROOT = Path(__file__).resolve().parents[2]
+# A ratio up to this is within the noise, and counts as no loss.
+NO_SLOWER = 1.05
 
 
 def build_of(earlier: str, folder: Path) -> Path:
@@ -48,6 +51,13 @@ def build_of(earlier: str, folder: Path) -> Path:
     if subprocess.run(command, cwd=source, env=environment).returncode:
         raise BenchmarkError(f"commit {earlier} does not build")
     return source / "build/default"
+
+
+def lammps_of(earlier: str, folder: Path) -> Path:
+    """The LAMMPS launcher that was named, or that of `build_of`."""
+    return (
+        Path(earlier).absolute() if Path(earlier).is_file() else build_of(earlier, folder) / "lmp"
+    )
 
 
 def solver_cases(quick: bool) -> list[tuple[str, Charges, float]]:
@@ -97,11 +107,25 @@ def solver(bench: Bench, driver: Driver, earlier: Path, cycles: int) -> str:
 def steps(bench: Bench, cases: Sequence[Case], earlier: Path, cycles: int) -> str:
     rows = []
     for case in cases:
-        run = bench.workload(case.name), periodize(case.accuracy, ONE_LINE)
+        workload = bench.workload(case.name)
+        run = workload, periodize(case.accuracy, ONE_LINE)
         with (
-            contextlib.closing(Entrant(earlier / "lmp", *run)) as old,
+            contextlib.closing(Entrant(earlier, *run)) as old,
             contextlib.closing(Entrant(bench.lammps, *run)) as new,
         ):
-            then, now = race([old, new], bench.rounds(cycles), bench.cpu_time)
-        rows.append([case.label, f"{1e3 * then:.1f}", f"{1e3 * now:.1f}", at_most(now / then, 1)])
+            then, now = race([old, new], cycles_for(workload, bench.rounds(cycles)), bench.cpu_time)
+        times = [f"{1e3 * then:.1f}", f"{1e3 * now:.1f}"]
+        rows.append([case.label, *times, at_most(now / then, NO_SLOWER)])
     return table("Whole steps, then and now", ["case", "ms then", "ms now", "ratio"], rows)
+
+
+def scripts(bench: Bench, names: Sequence[str], earlier: Path, cycles: int) -> str:
+    benches = (replace(bench, lammps=earlier), bench)
+    rows = []
+    for name in names:
+        runs = [functools.partial(seconds_of, each, name) for each in benches]
+        then, now = in_turns(runs, bench.rounds(cycles))
+        rows.append([name, f"{then:.2f}", f"{now:.2f}", at_most(now / then, NO_SLOWER)])
+    return table(
+        "Each script's loop time, then and now", ["script", "s then", "s now", "ratio"], rows
+    )

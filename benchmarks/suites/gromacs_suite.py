@@ -7,6 +7,7 @@ import re
 import resource
 import subprocess
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -25,13 +26,13 @@ STEPS_PER_LIST = 20
 TIMED_STEPS = 60
 KILOJOULES = 4.184  # in a kcal
 
-# The model and the dynamics are those of workloads.water_model and WATER_DYNAMICS.
+# The molecule and the dynamics are those of workloads.water_model and WATER_DYNAMICS.
 TOPOLOGY = """
 [ defaults ]
 1 2
 [ atomtypes ]
-O 15.9994 0 A 0.3166 {depth}
-H 1.00794 0 A 0 0
+O 15.9994 0 A {oxygen}
+H 1.00794 0 A {hydrogen}
 [ moleculetype ]
 water 1
 [ atoms ]
@@ -48,15 +49,17 @@ water
 [ molecules ]
 water {molecules}
 """
-PARAMETERS = """
-dt = 0.002
-nstlist = {steps_per_list}
+PME = """
 rvdw = 1
 rcoulomb = 1
 coulombtype = pme
-fourierspacing = {0}
-pme-order = {1}
-ewald-rtol = {2}
+fourierspacing = {}
+pme-order = {}
+ewald-rtol = {}
+"""
+PARAMETERS = f"""
+dt = 0.002
+nstlist = {STEPS_PER_LIST}
 tcoupl = v-rescale
 tc-grps = System
 tau-t = 0.1
@@ -67,13 +70,31 @@ DYNAMICS = "gen-vel = yes\ngen-temp = 300\ngen-seed = 4721\n"
 FIRST_FORCES = "continuation = yes\nnstfout = 1\n"
 
 
+@dataclass(frozen=True)
+class Model:
+    """The Lennard-Jones epsilon and sigma of each kind of atom, in LAMMPS's units, and charges."""
+
+    oxygen: tuple[float, float] = (0.15535, 3.166)
+    hydrogen: tuple[float, float] = (0, 0)
+    charges: tuple[float, ...] = tuple(geometry.SITE_CHARGES)
+
+    def topology(self, molecules: int) -> str:
+        oxygen, hydrogen = (
+            f"{sigma / 10} {epsilon * KILOJOULES}"
+            for epsilon, sigma in (self.oxygen, self.hydrogen)
+        )
+        return TOPOLOGY.format(
+            oxygen=oxygen, hydrogen=hydrogen, charges=self.charges, molecules=molecules
+        )
+
+
 class Gromacs:
     """The program, and a folder that holds the water in its formats."""
 
-    def __init__(self, program: Path, water: Water, folder: Path) -> None:
-        self.program, self.atoms, self.folder = program, water.atoms, folder
-        model = {"depth": 0.15535 * KILOJOULES, "charges": geometry.SITE_CHARGES}
-        (folder / "topol.top").write_text(TOPOLOGY.format(molecules=self.atoms // 3, **model))
+    def __init__(self, program: Path, water: Water, model: Model, folder: Path) -> None:
+        self.program = program.absolute() if program.exists() else program
+        self.atoms, self.folder = water.atoms, folder
+        (folder / "topol.top").write_text(model.topology(self.atoms // 3))
         # Of its formats, this one has enough digits.
         rows = [*water.molecules.reshape(-1, 3), water.lengths]
         *positions, box = ("".join(f"{value / 10:15.9f}" for value in row) for row in rows)
@@ -95,9 +116,8 @@ class Gromacs:
         found = re.findall(r"(?:GROMACS version|SIMD instructions): *(\S+)", self.call("--version"))
         return " ".join(["GROMACS", *found])
 
-    def prepare(self, setting: tuple[float, int, float], purpose: str) -> None:
-        parameters = PARAMETERS.format(*setting, steps_per_list=STEPS_PER_LIST)
-        (self.folder / "grompp.mdp").write_text(parameters + purpose)
+    def prepare(self, interactions: str, purpose: str) -> None:
+        (self.folder / "grompp.mdp").write_text(PARAMETERS + interactions + purpose)
         self.call("grompp -c water.g96")
 
     def advance(self, options: str) -> None:
@@ -132,9 +152,9 @@ def compare(
 ) -> tuple[float, float, float, float]:
     """The errors of GROMACS and of periodize, against one Ewald sum, and their steps' seconds."""
     workload = bench.workload("water")
-    peer.prepare(setting, FIRST_FORCES)
+    peer.prepare(PME.format(*setting), FIRST_FORCES)
     error = rms_difference(peer.forces(), bench.reference(workload)) / TWO_CHARGE_FORCE
-    peer.prepare(setting, DYNAMICS)
+    peer.prepare(PME.format(*setting), DYNAMICS)
     with contextlib.closing(Entrant(bench.lammps, workload, periodize(error, ONE_LINE))) as ours:
         ours.session.advance(STEPS_PER_LIST)
         timings = [
@@ -149,7 +169,7 @@ def run(bench: Bench, program: Path, cycles: int) -> str:
     water = WATER_SHAPES[bench.workload("water").name]()
     rows, bars = [], {}
     with tempfile.TemporaryDirectory() as scratch:
-        peer = Gromacs(program.absolute() if program.exists() else program, water, Path(scratch))
+        peer = Gromacs(program, water, Model(), Path(scratch))
         title = f"A step of {water.atoms:,} atoms of water, at the error of {peer.describe()}"
         for setting in SETTINGS:
             their_error, our_error, theirs, ours = compare(bench, peer, setting, cycles)

@@ -6,10 +6,11 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from .workloads import Coulomb, Workload
+from .workloads import INTEL, Coulomb, Workload
 
 # The film's box is two thirds vacuum already, so the customary factor of 3 would waste mesh.
 SLAB_FACTOR = 1.1
+PPPM_STYLES = ("pppm", INTEL)
 FINE_MESH = 1.5
 
 
@@ -27,10 +28,11 @@ class Peer:
 
     def error_exponent(self) -> float:
         """The rough power of the coarseness that the error follows."""
-        return self.order if self.style == "pppm" else 1.0
+        return self.order if self.style in PPPM_STYLES else 1.0
 
     def coulomb(self, workload: Workload) -> Coulomb:
-        return Coulomb(self._commands(workload), self._pair_suffix(), self.cutoff, self.lean_pairs)
+        commands, intel = self._commands(workload), self.style == INTEL
+        return Coulomb(commands, self._pair_suffix(), self.cutoff, self.lean_pairs, intel)
 
     def describe(self, workload: Workload) -> str:
         text = " ".join(self._commands(workload)).replace("kspace_style ", "")
@@ -38,7 +40,7 @@ class Peer:
         return text + (", its own cutoff" if self.style == "msm" else f", {self.cutoff:g} A")
 
     def _pair_suffix(self) -> str:
-        return "/coul/long" if self.style == "pppm" else f"/coul/{self.style}"
+        return "/coul/long" if self.style in PPPM_STYLES else f"/coul/{self.style}"
 
     def _commands(self, workload: Workload) -> tuple[str, ...]:
         if self.style == "msm":
@@ -50,11 +52,11 @@ class Peer:
         modify = f"kspace_modify order {self.order} diff {self.differentiation}"
         if workload.slab:
             modify += f" slab {SLAB_FACTOR}"
-        if self.style == "pppm":
+        if self.style in PPPM_STYLES:
             # With mesh and g_ewald given, the accuracy is unused. Tuning them directly does better
             # than PPPM's estimate, which knows nothing of molecules or vacuum.
             mesh = _mesh(workload, self.coarseness / self.g_ewald)
-            return "kspace_style pppm 1", f"{modify} {mesh} gewald {self.g_ewald:.4g}"
+            return f"kspace_style {self.style} 1", f"{modify} {mesh} gewald {self.g_ewald:.4g}"
         # The spreading accuracy that gave each order its least error on water.
         spreading = 10 ** (-0.8 * self.order)
         if self.fine_mesh:
@@ -84,7 +86,7 @@ def starting_point(style: str, workload: Workload, accuracy: float) -> Peer:
     cutoff = 10.0 if workload.cutoffs[0] < 10 else 28.0
     # With a slab correction, LAMMPS's `diff ad` misses these accuracies on any mesh.
     differentiation = "ik" if workload.slab else "ad"
-    if style == "pppm":
+    if style in PPPM_STYLES:
         return Peer(style, min(digits + 1, 7), differentiation, cutoff, 0.47)
     if style == "esp":
         return Peer(style, digits + 1, differentiation, cutoff, 20 * accuracy)
@@ -99,4 +101,4 @@ def choices(peer: Peer, workload: Workload) -> dict[str, tuple[Any, ...]]:
         "cutoff": workload.cutoffs,
         "differentiation": ("ik", "ad"),
     }
-    return {**shared, "order": tuple(range(3, 8 if peer.style == "pppm" else 13))}
+    return {**shared, "order": tuple(range(3, 8 if peer.style in PPPM_STYLES else 13))}

@@ -17,7 +17,7 @@ import numpy as np
 from . import workloads
 from .geometry import Array
 from .session import BenchmarkError, Session
-from .workloads import STAND_INS, STEPS_PER_REBUILD, Coulomb, Workload
+from .workloads import INTEL, STAND_INS, STEPS_PER_REBUILD, Coulomb, Workload
 
 TWO_CHARGE_FORCE = 332.06371  # kcal/mol/A
 STEPS_PER_TURN = 2
@@ -29,6 +29,11 @@ HOPELESS = 2.5
 
 def rms_difference(forces: Array, exact: Array) -> float:
     return math.sqrt(((forces - exact) ** 2).sum(axis=1).mean())
+
+
+def kspace_styles(lammps: Path) -> list[str]:
+    with contextlib.closing(Session(lammps)) as session:
+        return session.send(["info styles kspace"]).split()
 
 
 class Entrant:
@@ -63,14 +68,28 @@ class Bench:
     folder: Path
     cpu_time: bool = False  # in place of the wall time
     quick: bool = False  # small systems and single rounds
+    intel_lammps: Path | None = None  # runs pppm/intel in place of `lammps`
+    only_peers: tuple[str, ...] = ()  # if empty, every peer that there is takes part
 
     def rounds(self, cycles: int) -> int:
         return cycles * (1 if self.quick else 3)
 
     @functools.cached_property
-    def kspace_styles(self) -> list[str]:
-        with contextlib.closing(Session(self.lammps)) as session:
-            return session.send(["info styles kspace"]).split()
+    def peer_styles(self) -> list[str]:
+        """The kspace styles that may take part in a race."""
+        styles = kspace_styles(self.lammps)
+        if self.intel_lammps:
+            if INTEL not in kspace_styles(self.intel_lammps):
+                raise BenchmarkError(f"{self.intel_lammps} has no {INTEL}: build it with PKG_INTEL")
+            styles.append(INTEL)
+        if lacking := [style for style in self.only_peers if style not in styles]:
+            cure = "give --intel PROGRAM" if lacking[0] == INTEL else "set PERIODIZE_LAMMPS=native"
+            raise BenchmarkError(f"this LAMMPS has no {lacking[0]}: {cure}")
+        return list(self.only_peers or styles)
+
+    def enter(self, workload: Workload, coulomb: Coulomb) -> Entrant:
+        lammps = self.intel_lammps if coulomb.intel and self.intel_lammps else self.lammps
+        return Entrant(lammps, workload, coulomb)
 
     @functools.cached_property
     def release(self) -> str:

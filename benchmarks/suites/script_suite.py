@@ -5,6 +5,8 @@ from __future__ import annotations
 import contextlib
 import functools
 import re
+import shutil
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,25 +18,44 @@ from .tables import at_most, table
 
 FOLDER = Path(__file__).resolve().parents[1] / "speed"
 NAMES = sorted(path.name.removeprefix("in.") for path in FOLDER.glob("in.*"))
-DROP = "drop-in-vapour"
+# These two have no peer. Each is compared with a variant of itself.
+DROP, FAR_ATOMS = "drop-in-vapour", "far-atom-search"
+# The variant of PPPM that a script needs or that suits it best, where that is not plain pppm.
+PEERS = {"hybrid-tip4p": "pppm/tip4p", "thole-long-cutoff": "pppm/cg"}
+# The most that periodize may take of the peer's time.
+USUAL_TARGET = 0.8
+TARGETS = {
+    "dilute-ions": 0.5,
+    "hybrid-tip4p": 0.35,
+    "rare-group-group": 0.4,
+    "table-keyword": 0.9,
+    "thole-long-cutoff": 0.9,
+}
 
 
-def log_of(bench: Bench, name: str, variable: str, value: str) -> str:
-    with contextlib.closing(Session(bench.lammps)) as session:
-        choice = f"variable {variable} index {value}"
-        return session.send([f'shell cd "{FOLDER}"', choice, f"include in.{name}"])
+def log_of(bench: Bench, name: str, **variables: str) -> str:
+    """Runs a script in a copy of its folder, as some scripts write files."""
+    with (
+        tempfile.TemporaryDirectory() as copy,
+        contextlib.closing(Session(bench.lammps)) as session,
+    ):
+        shutil.copytree(FOLDER, copy, dirs_exist_ok=True)
+        choices = [f"variable {variable} index {value}" for variable, value in variables.items()]
+        return session.send([f'shell cd "{copy}"', *choices, f"include in.{name}"])
+
+
+def seconds_of(bench: Bench, name: str, **variables: str) -> float:
+    return loop_time(log_of(bench, name, **variables)).by(bench.cpu_time)
 
 
 def over_pppm(bench: Bench, names: Sequence[str], cycles: int) -> str:
-    def seconds(name: str, style: str) -> float:
-        return loop_time(log_of(bench, name, "style", style)).by(bench.cpu_time)
-
     rows, ratios = [], {}
     for name in names:
-        runs = [functools.partial(seconds, name, style) for style in ("pppm", "periodize")]
+        styles = (PEERS.get(name, "pppm"), "periodize")
+        runs = [functools.partial(seconds_of, bench, name, style=style) for style in styles]
         theirs, ours = in_turns(runs, bench.rounds(cycles))
         ratios[name] = ours / theirs
-        verdict = at_most(ratios[name], 0.5 if name == "dilute-ions" else 0.8)
+        verdict = at_most(ratios[name], TARGETS.get(name, USUAL_TARGET))
         rows.append([name, f"{theirs:.2f}", f"{ours:.2f}", verdict])
     picture.add_bars(bench.folder, picture.AS_SET, ratios)
     header = ["script", "pppm, s", "periodize, s", "ratio"]
@@ -46,7 +67,7 @@ def drop_over_uniform(bench: Bench, cycles: int) -> str:
     peak_bytes = {}
 
     def seconds_an_atom(shape: str) -> float:
-        log = log_of(bench, DROP, "shape", shape)
+        log = log_of(bench, DROP, shape=shape)
         atoms = int(re.findall(r"steps with (\d+) atoms", log)[-1])
         peak_bytes[shape] = solver_timing(log, "count")["peak_bytes"] / atoms
         return loop_time(log).by(bench.cpu_time) / atoms
@@ -62,7 +83,26 @@ def drop_over_uniform(bench: Bench, cycles: int) -> str:
     return table(f"{DROP}, beside as many charges at one density", header, rows)
 
 
+def far_atoms_over_near(bench: Bench, cycles: int) -> str:
+    """The lists cost what a run takes more than the same run with atoms that stand still."""
+    runs = [
+        functools.partial(seconds_of, bench, FAR_ATOMS, box=box, **motion)
+        for box in ("small", "large")
+        for motion in ({}, {"swing": "0"})
+    ]
+    small, small_still, large, large_still = in_turns(runs, bench.rounds(cycles))
+    near, far = small - small_still, large - large_still
+    rows = [
+        ["small", f"{small:.2f}", f"{near:.2f}", ""],
+        # The costs should be equal. The margin is the noise of a difference between two times.
+        ["large", f"{large:.2f}", f"{far:.2f}", at_most(far / near, 1.25)],
+    ]
+    header = ["box", "loop time, s", "of that for lists, s", "over the small box"]
+    return table(f"{FAR_ATOMS}, with new lists in every step", header, rows)
+
+
 def run(bench: Bench, names: Sequence[str], cycles: int) -> str:
-    with_peer = [name for name in names if name != DROP]
+    with_peer = [name for name in names if name not in (DROP, FAR_ATOMS)]
     tables = over_pppm(bench, with_peer, cycles) if with_peer else ""
-    return tables + (drop_over_uniform(bench, cycles) if DROP in names else "")
+    tables += drop_over_uniform(bench, cycles) if DROP in names else ""
+    return tables + (far_atoms_over_near(bench, cycles) if FAR_ATOMS in names else "")

@@ -62,7 +62,7 @@ class Search:
     splittings: dict[float, float] = dataclasses.field(default_factory=dict)
 
     def enter(self, peer: Peer) -> Entrant:
-        return Entrant(self.bench.lammps, self.workload, peer.coulomb(self.workload))
+        return self.bench.enter(self.workload, peer.coulomb(self.workload))
 
     def error(self, peer: Peer) -> float:
         peer = replace(peer, lean_pairs=True)  # the same forces, sooner
@@ -100,7 +100,7 @@ class Search:
 
     def candidate(self, peer: Peer) -> Peer | None:
         try:
-            if peer.style == "pppm":
+            if peer.style in peers.PPPM_STYLES:
                 peer = replace(peer, g_ewald=self.g_ewald(peer.cutoff))
             if peer.style == "esp":
                 own_mesh = self.tuned(replace(peer, fine_mesh=False))
@@ -153,7 +153,7 @@ def best_peer(
 ) -> Peer | None:
     """The style's best setting for a workload, or None if none meets the target. Cached."""
     variant = "-lean" if lean_pairs else ""
-    path = bench.folder / "peers" / f"{name}-{target:.0e}-{style}{variant}.json"
+    path = bench.folder / "peers" / f"{name}-{target:.0e}-{style.replace('/', '-')}{variant}.json"
     if not path.exists():
         search = Search(bench, bench.workload(name), target)
         if name in STAND_INS:

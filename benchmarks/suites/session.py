@@ -38,14 +38,14 @@ def loop_time(log: str) -> Seconds:
 
 
 class Session:
-    def __init__(self, lammps: Path) -> None:
+    def __init__(self, lammps: Path, ranks: int = 1, threads: int = 1) -> None:
         self._process = subprocess.Popen(
             [str(lammps), "-nonbuf", "-nocite", "-log", "none"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
-            env={**os.environ, "OMP_NUM_THREADS": "1", "NP": "1"},
+            env={**os.environ, "OMP_NUM_THREADS": str(threads), "NP": str(ranks)},
         )
 
     def send(self, commands: Sequence[str]) -> str:

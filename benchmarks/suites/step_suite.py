@@ -13,7 +13,7 @@ from . import picture
 from .race import Bench, Entrant, race
 from .search import best_peer
 from .tables import at_most, table
-from .workloads import Coulomb, Workload
+from .workloads import INTEL, Coulomb, Workload
 
 ONE_LINE = "periodize, one line changed"
 COULOMB_OUT = "periodize, Coulomb out"
@@ -28,6 +28,7 @@ class Case:
     accuracy: float
     one_line_target: float | None = None
     coulomb_out_target: float | None = None
+    intel_target: float | None = None  # for one line changed, over pppm/intel alone
 
     @property
     def label(self) -> str:
@@ -42,7 +43,7 @@ CASES = (
     Case("water", 1e-4, 0.95, 0.25),
     Case("water", 1e-5, 0.90, 0.25),
     Case("water", 1e-6, 0.85, 0.30),
-    Case("rhodopsin", 1e-5, 0.95),
+    Case("rhodopsin", 1e-5, 0.95, intel_target=0.8),
     Case("film", 1e-5, None, 0.15),
     Case("droplets", 1e-5, None, 0.15),
     Case("water-1500", 1e-5, 1.0),
@@ -74,7 +75,7 @@ def tuned_peers(bench: Bench, case: Case) -> dict[str, tuple[str, Coulomb]]:
     """
     workload = bench.workload(case.name)
     found = {}
-    for style in (style for style in workload.peers if style in bench.kspace_styles):
+    for style in (style for style in workload.peers if style in bench.peer_styles):
         for lean in (False, True) if case.coulomb_out_target and style != "msm" else (False,):
             peer = best_peer(bench, case.name, case.accuracy, style, lean)
             if peer:
@@ -89,11 +90,17 @@ def started(bench: Bench, runs: Sequence[tuple[Workload, Coulomb]]) -> Iterator[
     with contextlib.ExitStack() as stack:
 
         def start(run: tuple[Workload, Coulomb]) -> Entrant:
-            return stack.enter_context(contextlib.closing(Entrant(bench.lammps, *run)))
+            return stack.enter_context(contextlib.closing(bench.enter(*run)))
 
         with ThreadPoolExecutor(2) as pool:
             entrants = list(pool.map(start, runs))
         yield entrants
+
+
+def cycles_for(workload: Workload, cycles: int) -> int:
+    """A small system gets more cycles, so that its timing lasts as long as one of 15,000 atoms."""
+    atoms, _ = workload.header()
+    return cycles * max(1, 15000 // atoms)
 
 
 def measure(bench: Bench, case: Case, cycles: int) -> list[Result]:
@@ -102,10 +109,9 @@ def measure(bench: Bench, case: Case, cycles: int) -> list[Result]:
     ways = tuned_peers(bench, case)
     for way in case.ways:
         ways[way] = f"periodize {case.accuracy:g}", periodize(case.accuracy, way)
-    atoms, _ = workload.header()
     with started(bench, [(workload, coulomb) for _, coulomb in ways.values()]) as entrants:
         errors = [bench.error(workload, entrant) for entrant in entrants]
-        times = race(entrants, cycles * max(1, 15000 // atoms), bench.cpu_time)
+        times = race(entrants, cycles_for(workload, cycles), bench.cpu_time)
     return [
         Result(method, setting, error, seconds)
         for (method, (setting, _)), error, seconds in zip(ways.items(), errors, times)
@@ -130,6 +136,9 @@ def summary_row(case: Case, results: Sequence[Result]) -> list[str]:
     worst = max(result.error for result in results if result.method.startswith("periodize"))
     row.append(f"{worst:.1e}" + ("" if worst <= case.accuracy else " MISSED"))
     row.append(at_most(ratio(case, results, ONE_LINE, False), case.one_line_target))
+    beside_intel = [result for result in results if result.method in (ONE_LINE, INTEL)]
+    over_intel = ratio(case, beside_intel, ONE_LINE, False)
+    row.append("" if math.isnan(over_intel) else at_most(over_intel, case.intel_target))
     if case.coulomb_out_target is None:
         return [*row, "", ""]
     row.append(at_most(ratio(case, results, COULOMB_OUT, False), case.coulomb_out_target))
@@ -155,7 +164,7 @@ def run(bench: Bench, cases: Sequence[Case], cycles: int) -> str:
         for r in results
     ]
     summary_header = ["system", "accuracy", "periodize's error", "one line changed"]
-    summary_header += ["Coulomb out", "that, over peers with lean pairs"]
+    summary_header += [f"that, over {INTEL}", "Coulomb out", "that, over peers with lean pairs"]
     return table(
         f"Whole steps on one core, in {bench.release}",
         ["system", "accuracy", "method", "setting", "measured error", "ms a step"],

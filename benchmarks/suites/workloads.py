@@ -10,6 +10,7 @@ from pathlib import Path
 from . import geometry
 from .session import Session
 
+INTEL = "pppm/intel"
 VAN_DER_WAALS_CUTOFF = 10.0
 STEPS_PER_REBUILD = 10
 # Lists are rebuilt about this often in free runs. A fixed rate gives every entrant the same share.
@@ -28,6 +29,7 @@ class Coulomb:
     cutoff: float = VAN_DER_WAALS_CUTOFF
     # Whether pairs that have no van der Waals term are also spared its cutoff.
     lean_pairs: bool = False
+    intel: bool = False  # whether every style that the INTEL package has is taken from it
 
     def cutoffs(self) -> str:
         return f"{VAN_DER_WAALS_CUTOFF}" + (f" {self.cutoff}" if self.pair_suffix else "")
@@ -41,14 +43,15 @@ class Workload:
     dynamics: tuple[str, ...]
     slab: bool = False
     # Long-range styles for which the force field's pair style exists.
-    peers: tuple[str, ...] = ("pppm", "esp", "msm")
+    peers: tuple[str, ...] = ("pppm", INTEL, "esp", "msm")
     # The Coulomb cutoffs that the search may try, and the one that suits the reference sum.
     cutoffs: tuple[float, ...] = (6, 7, 8, 9, 10, 11, 12, 14)
     reference_cutoff: float = 16
 
     def setup(self, coulomb: Coulomb) -> list[str]:
         boundary = "boundary p p f" if self.slab else "boundary p p p"
-        return ["units real", boundary, *self.model(self.data, coulomb), *NEIGHBOURS]
+        package = ["package intel 0 omp 0", "suffix intel"] if coulomb.intel else []
+        return [*package, "units real", boundary, *self.model(self.data, coulomb), *NEIGHBOURS]
 
     def header(self) -> tuple[int, list[float]]:
         """The number of atoms and the box's edges."""
@@ -172,7 +175,8 @@ def prepare(name: str, folder: Path, lammps: Path) -> Workload:
     """The named workload, with its data file written unless it is there already."""
     data = folder / f"{name}.data"
     if name == "rhodopsin":
-        return Workload(name, data, rhodopsin_model, RHODOPSIN_DYNAMICS, peers=("pppm", "msm"))
+        peers = ("pppm", INTEL, "msm")
+        return Workload(name, data, rhodopsin_model, RHODOPSIN_DYNAMICS, peers=peers)
     if name.startswith("salt"):
         if not data.exists():
             melt_salt(lammps, folder / "salt-4000.data", folder / "salt.data")
