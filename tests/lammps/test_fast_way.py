@@ -33,12 +33,12 @@ def chain_pairs(style):
 
 
 def assert_same_terms(lammps, setup, ranks=1, **how):
-    """Coulomb is switched off, so that the rest can be compared to the last digits."""
-    script = setup + "\nkspace_style periodize 1e-6 precision double\nkspace_modify compute no"
+    """Coulomb is screened away, so that the rest can be compared to the last digits."""
+    script = setup + "\nkspace_style periodize 1e-6 precision double\ndielectric 1e18"
     script += OBSERVE + DYNAMICS + save(values=["evdwl"]) + "set group all charge 0"
     lammps.run(script + RUNS_ITSELF + RUN_ZERO + save("peer", values=["evdwl"]), ranks=ranks, **how)
     assert lammps.screen.count(RESTS) == 1
-    assert "periodize, step" not in lammps.screen.split("Loop time")[0]
+    assert "because" not in lammps.screen.split("Loop time")[0]
     ours, theirs = lammps.state(), lammps.state("peer")
     assert ours.values[0] == pytest.approx(theirs.values[0], rel=1e-11)
     assert abs(theirs.values[0]) > 1e-3
@@ -194,8 +194,8 @@ def test_lists_can_be_left_alone(lammps, style):
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_the_pair_style_wakes_when_the_kspace_style_goes(lammps, ranks):
     setup = water().load() + WATER_WITHOUT_COULOMB + OBSERVE
-    script = setup + "kspace_style periodize 1e-6 precision double\nkspace_modify compute no"
-    lammps.run(script + DYNAMICS + "kspace_style none\nrun 5 pre no" + save(), ranks=ranks)
+    script = setup + "kspace_style periodize 1e-6 precision double\ndielectric 1e18"
+    lammps.run(script + DYNAMICS + "kspace_style zero 1\nrun 5 pre no" + save(), ranks=ranks)
     lammps.run(setup + DYNAMICS + "run 5 pre no" + save("plain"))
     assert np.allclose(lammps.state().forces, lammps.state("plain").forces, rtol=1e-9)
 
