@@ -80,11 +80,13 @@ class ClusterLists final : public PairLists {
   void sort_into_trees(const SearchJob& job) {
     const PairAtoms& atoms = job.atoms;
     const std::uint32_t solid = solid_group(atoms);
+    const auto is_solid = [&](int i) {
+      return solid != 0 && (atoms.hiding[i].groups & atoms.hiding[i].within &
+                            atoms.hiding[i].across & solid) != 0;
+    };
     const auto add = [&](int i, int first_tree) {
       const Point x = atoms.position(i);
-      const bool is_solid = solid != 0 && (atoms.hiding[i].groups & atoms.hiding[i].within &
-                                           atoms.hiding[i].across & solid) != 0;
-      trees_[first_tree + (is_solid ? 0 : 1)].items.push_back(
+      trees_[first_tree + (is_solid(i) ? 0 : 1)].items.push_back(
           {{static_cast<float>(x[0]), static_cast<float>(x[1]), static_cast<float>(x[2])}, i});
     };
     for (ClusterTree& tree : trees_) tree.items.clear();
@@ -101,7 +103,9 @@ class ClusterLists final : public PairLists {
     };
     for (int i = atoms.owned; i < atoms.count(); ++i) {
       if (!atoms.needs_slot(i, job.longest_reach)) continue;
-      if (is_near(i, trees_[owned_loose]) || is_near(i, trees_[owned_solid])) add(i, ghost_solid);
+      if (is_near(i, trees_[owned_loose]) || (!is_solid(i) && is_near(i, trees_[owned_solid]))) {
+        add(i, ghost_solid);
+      }
     }
     trees_[ghost_solid].build(atoms, size_, trees_[owned_loose].end_cluster());
     trees_[ghost_loose].build(atoms, size_, trees_[ghost_solid].end_cluster());
