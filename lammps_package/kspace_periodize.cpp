@@ -428,7 +428,7 @@ void Periodize::compute(int eflag, int vflag) {
   }
   sum_coulomb(kinds, device ? &*device : nullptr);
   run_->owes_sum = false;
-  const bool full_precision = needs_full_precision();
+  const bool full_precision = needs_full_precision(Need::trials);
   if (const auto rest = parts_->fast.finish(kinds, device ? &*device : nullptr, full_precision)) {
     take_rest(*rest);
   }
@@ -493,10 +493,10 @@ void Periodize::take_rest(const Tallies& rest) {
 
 // Minimizers compare nearby energies, and so do scripts with a series of `run 0`. Smeared charges
 // leave the pair style a huge 1/r to cancel.
-bool Periodize::needs_full_precision() const {
+bool Periodize::needs_full_precision(unsigned further_need) const {
   return parts_->arguments.options.precision == periodize::Precision::automatic &&
          (update->whichflag != 1 || update->nsteps == 0 || run_->needs.has(Need::digits) ||
-          (run_->needs.has(Need::energy_digits) && eflag_either != 0) ||
+          (run_->needs.has(Need::energy_digits | further_need) && eflag_either != 0) ||
           (run_->choice.way == Way::muted && parts_->coulomb.charges_may_overlap()));
 }
 

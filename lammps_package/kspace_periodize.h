@@ -78,7 +78,8 @@ class Periodize : public KSpace,
   void reconsider_way(const Periodize_NS::Tallied& kinds);
   [[nodiscard]] bool is_split() const;
   [[nodiscard]] bool may_review();
-  [[nodiscard]] bool needs_full_precision() const;
+  /// A style with the `further_need` counts as one with Need::energy_digits.
+  [[nodiscard]] bool needs_full_precision(unsigned further_need = 0) const;
   void sum_coulomb(const Periodize_NS::Tallied& kinds, const OnDevice* device);
   void take_rest(const Periodize_NS::Tallies& rest);
 

@@ -63,8 +63,10 @@ const std::vector<Row> rows = {
     {Kind::fix, Need::fixed_plan, " hmc "},
 
     // With a kspace style, these take the whole energy of each trial and never call Pair::single.
-    {Kind::fix, Need::energy_digits | Need::checked,
-     " atom/swap charge/regulation gcmc gemc hmc mol/swap neighbor/swap sgcmc widom "},
+    {Kind::fix, Need::trials | Need::checked,
+     " atom/swap charge/regulation gcmc gemc hmc mol/swap neighbor/swap sgcmc "},
+    // The same, but its result is a mean of the differences, which rounding would bias.
+    {Kind::fix, Need::energy_digits | Need::checked, " widom "},
 
     // These take the pair style's and the kspace style's results together.
     {Kind::compute, Need::checked, " PRESSURE/BOCS PRESSURE/GREM fep/ta "},

@@ -30,12 +30,14 @@ inline constexpr unsigned scale = 64;
 inline constexpr unsigned digits = 128;
 /// Double precision whenever the energy is asked for, as it takes differences of nearby energies.
 inline constexpr unsigned energy_digits = 256;
+/// The same for the short-range kernel alone, as it compares the energies of Monte Carlo trials.
+inline constexpr unsigned trials = 512;
 /// A tight accuracy, as it takes derivatives of the forces, which magnify their error.
-inline constexpr unsigned curvature = 512;
+inline constexpr unsigned curvature = 1024;
 /// The same solver parameters throughout a run, as it compares energies of different steps.
-inline constexpr unsigned fixed_plan = 1024;
+inline constexpr unsigned fixed_plan = 2048;
 /// For scripts/check-style-table alone: its source looks as if it needed more than it does.
-inline constexpr unsigned checked = 2048;
+inline constexpr unsigned checked = 4096;
 }  // namespace Need
 
 /// Empty for a style that the table does not know.
