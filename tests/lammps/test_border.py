@@ -364,7 +364,10 @@ def test_computes_find_all_pairs_with_the_neighbor_style_multi(assert_like_peer)
     assert_like_peer(script, values=["c_all"])
 
 
-STRETCHED = "compute stretched all fep/ta 300 xy 1.01\nthermo_style custom step pe c_virial[1] c_stretched[1]\n"
+STRETCHED = """
+    compute stretched all fep/ta 300 xy 1.01
+    thermo_style custom step pe c_virial[1] c_stretched[1]
+"""
 
 
 @pytest.mark.parametrize(("between", "ranks"), [("", 1), ("", 2), ("write_restart saved", 1)])
