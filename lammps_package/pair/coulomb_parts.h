@@ -78,7 +78,7 @@ class CoulombParts : protected Pointers {
  private:
   void add_beside_ewald(const CoulombPart& part);
   void find_flaws();
-  [[nodiscard]] std::string flaw_between(int type, int other_type) const;
+  [[nodiscard]] std::string flaw_between(int i, int j) const;
   [[nodiscard]] std::vector<int> charged_types() const;
 
   struct Flaw {

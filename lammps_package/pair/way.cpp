@@ -36,7 +36,7 @@ class Chooser : protected Pointers {
   [[nodiscard]] std::string reason_for_own_coulomb_term() const;
   [[nodiscard]] std::string reason_to_run_itself(const PairPart& part) const;
   [[nodiscard]] std::string reason_only_split_is_right() const;
-  [[nodiscard]] std::string reason_to_prefer_split(bool runs_itself) const;
+  [[nodiscard]] std::string reason_to_prefer_split(bool lacks_shares) const;
   [[nodiscard]] std::string obstacle_to_special_lists() const;
   [[nodiscard]] bool warn_of_compute_no(Warnings& warnings) const;
   [[nodiscard]] bool has_neighbor_exclusions() const;
