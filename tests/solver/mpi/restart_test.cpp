@@ -8,9 +8,12 @@ TEST(SavedOnRanks, ContinuesOnOneRankAndBackOnAll) {
   Options options = accurate_to(1e-3, Near::fmm);
   options.precision = Precision::full;
   System system = drop_in_vapour(cube(800, "ppf"), 14, 150, 1);
+  // The atoms keep their owners. If they changed them in every step, the solver could never measure
+  // this fast a flow, and the grid's position would depend on the ranks even without a restart.
+  const Owners owners = bricks(system, size_of());
   const auto step = [&](Solver& solver) {
     system = wrapped(translated(rattled(system, 0.02, 1), {0.9, -0.7, 0.5}));
-    return evaluate_shared(solver, system, bricks(system, size_of()));
+    return evaluate_shared(solver, system, owners);
   };
   Solver unbroken(system.cell, shared_by(MPI_COMM_WORLD, options));
   for (int count = 0; count < 3; ++count) step(unbroken);
