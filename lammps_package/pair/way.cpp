@@ -35,6 +35,7 @@ class Chooser : protected Pointers {
  private:
   [[nodiscard]] std::string reason_for_own_coulomb_term() const;
   [[nodiscard]] std::string reason_to_run_itself(const PairPart& part) const;
+  [[nodiscard]] std::string reason_pairs_are_withheld() const;
   [[nodiscard]] std::string reason_only_split_is_right() const;
   [[nodiscard]] std::string reason_to_prefer_split(bool lacks_shares) const;
   [[nodiscard]] std::string obstacle_to_special_lists() const;
@@ -147,13 +148,19 @@ std::string Chooser::reason_to_run_itself(const PairPart& part) const {
   if (part.scaled || part.own_special_weights) return "a sub-style has weights of its own";
   if (!settings_.adjusts_lists) return "kspace_modify neighbor/adjust is no";
   if (!settings_.computes) return "kspace_modify compute is no";
-  if (is_molecular_hybrid()) return "hybrid/molecular divides the pairs by molecule";
-  if (neighbor->includegroup != 0) return "neigh_modify include takes pairs from the pair style";
+  if (std::string reason = reason_pairs_are_withheld(); !reason.empty()) return reason;
   if (respa_divides_pair()) return "rRESPA's inner or hybrid levels divide the pair style";
   if (starts_with(update->integrate_style, "verlet/split")) return "the run style is verlet/split";
   if (lmp->kokkos != nullptr && !settings_.knows_kokkos) return "KOKKOS needs periodize/kk";
   if (needs_.has(Need::own_pairs)) return needs_.reason_for(Need::own_pairs);
   return has_special_pairs(lmp, force->special_lj) ? obstacle_to_special_lists() : "";
+}
+
+// LAMMPS gives the pair style only some of the pairs within its cutoff.
+std::string Chooser::reason_pairs_are_withheld() const {
+  if (is_molecular_hybrid()) return "hybrid/molecular divides the pairs by molecule";
+  if (neighbor->includegroup != 0) return "neigh_modify include takes pairs from the pair style";
+  return "";
 }
 
 std::string Chooser::reason_only_split_is_right() const {
@@ -190,8 +197,7 @@ std::string Chooser::reason_only_split_is_right() const {
 // calls for it. Without that, all this must be foreseen.
 std::string Chooser::reason_to_prefer_split(bool lacks_shares) const {
   if (needs_.has(Need::split)) return needs_.reason_for(Need::split);
-  if (is_molecular_hybrid()) return "hybrid/molecular divides the pairs by molecule";
-  if (neighbor->includegroup != 0) return "neigh_modify include takes pairs from the pair style";
+  if (std::string reason = reason_pairs_are_withheld(); !reason.empty()) return reason;
   if (!parts_.stranger().empty()) {
     return text("pair style ", parts_.stranger(), " is unknown to periodize");
   }
